@@ -1,0 +1,1 @@
+"""Formula bounds on the makespan."""

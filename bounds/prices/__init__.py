@@ -1,0 +1,1 @@
+"""Lagrangian bounds on the sum objectives."""

@@ -1,0 +1,43 @@
+"""Schedule flow lines and prove how good the schedule is.
+
+Names load on first use, so that ``--help`` and ``verify`` never pay for a solver's import.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from .models import Fault as Fault
+    from .models import InputError as InputError
+    from .models import Instance as Instance
+    from .models import Operation as Operation
+    from .models import Progress as Progress
+    from .models import Result as Result
+    from .models import check as check
+    from .models.generators import generate as generate
+    from .solving import bound as bound
+    from .solving import solve as solve
+
+_HOMES = {
+    "Fault": "models",
+    "InputError": "models",
+    "Instance": "models",
+    "Operation": "models",
+    "Progress": "models",
+    "Result": "models",
+    "check": "models",
+    "generate": "models.generators",
+    "bound": "solving",
+    "solve": "solving",
+}
+__all__ = sorted(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'flowbound' has no attribute {name!r}")
+    return getattr(import_module(f".{_HOMES[name]}", __name__), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

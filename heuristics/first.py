@@ -1,0 +1,33 @@
+"""A first schedule in plain Python, so that a run has one before any kernel is loaded."""
+
+from bisect import insort
+from itertools import accumulate
+
+import numpy as np
+
+from ..models.line import Ints, Line
+
+
+def first_schedule(line: Line) -> Ints:
+    """Append the jobs in topological order, each to the machines that come free first."""
+    free_at = [[0] * machines for machines in line.machines]
+    starts, ends = line.hold.tolist(), line.hold.tolist()
+    for job in line.topological.tolist():
+        holds, pieces, sizes = line.hold[job].tolist(), line.piece[job].tolist(), line.sizes[job].tolist()
+        earliest = [free[size - 1] if size else 0 for free, size in zip(free_at, sizes, strict=True)]
+        for before, its_stage, _, stage in line.arcs[line.arcs_into[job] : line.arcs_into[job + 1]].tolist():
+            earliest[stage] = max(earliest[stage], ends[before][its_stage])
+        ready, end = int(line.release[job]), 0
+        if line.no_wait:
+            ready = max(
+                ready, *(time - lead for time, lead in zip(earliest, accumulate([0, *pieces]), strict=False))
+            )
+        for stage, free in enumerate(free_at):
+            if holds[stage]:
+                start = starts[job][stage] = max(ready, earliest[stage])
+                end = ends[job][stage] = max(start + holds[stage], end + pieces[stage])
+                ready = start + pieces[stage]
+                del free[: sizes[stage]]
+                for _ in range(sizes[stage]):
+                    insort(free, end)
+    return np.array(starts, np.int64)

@@ -1,0 +1,274 @@
+"""The one problem: jobs that pass through stages of identical machines."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+from . import limits
+from .errors import InputError, unknown
+from .numbers import Number, common_unit, exact, plain
+from .objectives import OBJECTIVES, Goal, goal_of
+from .precedences import Precedence, resolve_precedences
+
+if TYPE_CHECKING:
+    from .line import Line
+
+
+@dataclass(frozen=True, init=False, repr=False)
+class Instance:
+    """A flow line and its jobs, in the user's units.
+
+    Parameters
+    ----------
+    times
+        One row per job and one column per stage, as lists or an array. Zero skips the stage.
+    machines
+        The identical machines of each stage, or one number for all stages.
+    sizes
+        The machines that a job holds together at each stage, shaped like `times`.
+    release, weight, sublots
+        One value per job, or one for all: the earliest start, the factor in the sum objectives, and
+        the number of equal parts that move on one by one.
+    precedences
+        ``(before, after)`` or ``(before, after, stage)`` by name or by index from 0, or a directed networkx
+        graph whose edges, or the graph itself, may have a ``stage`` attribute.
+    no_wait
+        A job, or a sublot, starts each stage the moment it ends the previous one.
+    permutation
+        All stages take the jobs in one order.
+    objective
+        ``makespan``, ``total_completion``, ``total_flow`` or ``total_stretch``.
+    name, job_names, stage_names
+        Jobs are J1, J2, … and stages S1, S2, … by default.
+
+    Raises
+    ------
+    InputError
+        If a value is out of range or the settings do not fit together.
+    """
+
+    times: tuple[tuple[Number, ...], ...]
+    machines: tuple[int, ...]
+    sizes: tuple[tuple[int, ...], ...]
+    release: tuple[Number, ...]
+    weight: tuple[Number, ...]
+    sublots: tuple[int, ...]
+    precedences: tuple[Precedence, ...]
+    no_wait: bool
+    permutation: bool
+    objective: str
+    name: str
+    job_names: tuple[str, ...]
+    stage_names: tuple[str, ...]
+
+    def __init__(
+        self,
+        times: Any,
+        machines: Any = 1,
+        *,
+        sizes: Any = 1,
+        release: Any = 0,
+        weight: Any = 1,
+        sublots: Any = 1,
+        precedences: Any = (),
+        no_wait: bool = False,
+        permutation: bool = False,
+        objective: str = "makespan",
+        name: str = "instance",
+        job_names: Iterable[str] | None = None,
+        stage_names: Iterable[str] | None = None,
+    ) -> None:
+        rows = _rows(times)
+        jobs = _names(job_names, len(rows), "job")
+        stages = _names(stage_names, len(rows[0]), "stage")
+        if objective not in OBJECTIVES:
+            raise InputError(unknown("objective", objective, OBJECTIVES))
+        durations = _table(rows, "time", jobs, stages)
+        vars(self).update(
+            times=durations,
+            machines=_column(machines, "machines", "stage", stages, limits.MACHINES),
+            sizes=_table(_spread(sizes, len(jobs), "sizes", "job"), "size", jobs, stages),
+            release=_column(release, "release", "job", jobs),
+            weight=_column(weight, "weight", "job", jobs),
+            sublots=_column(sublots, "sublots", "job", jobs, limits.SUBLOTS),
+            precedences=resolve_precedences(() if precedences is None else precedences, jobs, stages, durations),
+            no_wait=bool(no_wait),
+            permutation=bool(permutation),
+            objective=objective,
+            name=str(name),
+            job_names=jobs,
+            stage_names=stages,
+        )
+        self._refuse_misfits()
+        self._refuse_excess()
+
+    @property
+    def n_jobs(self) -> int:
+        """The number of jobs."""
+        return len(self.times)
+
+    @property
+    def n_stages(self) -> int:
+        """The number of stages."""
+        return len(self.machines)
+
+    @cached_property
+    def tick(self) -> Fraction:
+        """The largest unit in which all sublot times and releases are whole. Engines count in ticks."""
+        pairs = {(time, lots) for row, lots in zip(self.times, self.sublots, strict=True) for time in row}
+        return common_unit([*(Fraction(time, lots) for time, lots in pairs), *self.release])
+
+    @cached_property
+    def goal(self) -> Goal:
+        """The objective as an integer score, for engines."""
+        return goal_of(self)
+
+    @cached_property
+    def line(self) -> Line:
+        """The instance as integer arrays, for engines."""
+        from .line import line_of
+
+        return line_of(self)
+
+    @cached_property
+    def settings(self) -> frozenset[str]:
+        """The settings in use, beyond a plain flow shop with one machine per stage."""
+        used = {
+            "parallel machines": max(self.machines) > 1,
+            "sizes": any(
+                size > 1 and time
+                for row in zip(self.sizes, self.times, strict=True)
+                for size, time in zip(*row, strict=True)
+            ),
+            "release": any(self.release),
+            "weight": self.objective != "makespan" and set(self.weight) != {1},
+            "sublots": max(self.sublots) > 1,
+            "precedences": bool(self.precedences),
+            "no_wait": self.no_wait,
+            "permutation": self.permutation,
+            "skipped stages": not all(map(all, self.times)),
+        }
+        return frozenset(setting for setting, in_use in used.items() if in_use)
+
+    def replace(self, **changes: Any) -> Instance:
+        """A copy with some of the constructor's arguments changed."""
+        return dataclasses.replace(self, **changes)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {field.name: getattr(self, field.name) for field in dataclasses.fields(self)}
+
+    def __repr__(self) -> str:
+        extras = "".join(f", {setting}" for setting in sorted(self.settings - {"parallel machines"}))
+        return f"<Instance {self.name!r}: {self.n_jobs} jobs, machines {self.machines}, {self.objective}{extras}>"
+
+    def _refuse_misfits(self) -> None:
+        for job, name in enumerate(self.job_names):
+            if not any(self.times[job]):
+                raise InputError(f"job {name!r}: all its times are zero, so it visits no stage", job)
+            for stage, size in enumerate(self.sizes[job]):
+                if self.times[job][stage] and (size.denominator > 1 or not 1 <= size <= self.machines[stage]):
+                    raise InputError(
+                        f"job {name!r}, stage {self.stage_names[stage]!r}: size {plain(size)} must be a whole "
+                        f"number from 1 to the stage's {self.machines[stage]} machines",
+                        job,
+                    )
+        if (most := max(self.machines)) > 1:
+            wide = f"one machine per stage, but stage {self.stage_names[self.machines.index(most)]!r} has {most}"
+            if self.permutation:
+                raise InputError(f"permutation needs {wide}")
+            for job, lots in enumerate(self.sublots):
+                if lots > 1:
+                    raise InputError(f"job {self.job_names[job]!r}: sublots need {wide}", job)
+
+    def _refuse_excess(self) -> None:
+        if sum(self.sublots) * self.n_stages > limits.ROWS:
+            raise InputError(f"sublots × stages add up to more than {limits.ROWS:,} schedule rows")
+        if max(self.release) + sum(map(sum, self.times)) > limits.HORIZON * self.tick:
+            raise InputError(
+                f"the times add up to more than {limits.HORIZON:.0e} steps of {float(self.tick):.3g}, the "
+                "largest unit that keeps them all exact; round them to fewer digits"
+            )
+
+
+def _listed(values: Any) -> list[Any] | None:
+    """The items of a list, array or frame, or None for a single value."""
+    if hasattr(values, "to_numpy"):
+        values = values.to_numpy()
+    if isinstance(values, str | Mapping) or not isinstance(values, Iterable) or getattr(values, "ndim", 1) == 0:
+        return None
+    return list(values)
+
+
+def _rows(times: Any) -> list[list[Any]]:
+    rows = _listed(times)
+    if not rows:
+        raise InputError("times: give one row for each job, and at least one job")
+    if len(rows) > limits.JOBS:
+        raise InputError(f"{len(rows):,} jobs are more than the limit of {limits.JOBS:,}")
+    listed = [_listed(row) or [] for row in rows]
+    if not all(listed):
+        job = listed.index([])
+        raise InputError(f"times: row {job + 1} must list one time for each stage", job)
+    if len(listed[0]) > limits.STAGES:
+        raise InputError(f"{len(listed[0]):,} stages are more than the limit of {limits.STAGES:,}")
+    if len(listed) * len(listed[0]) > limits.ROWS:
+        raise InputError(f"jobs × stages is more than the limit of {limits.ROWS:,}")
+    return listed
+
+
+def _names(given: Iterable[str] | None, count: int, kind: str) -> tuple[str, ...]:
+    if given is None:
+        return tuple(f"{kind[0].upper()}{number}" for number in range(1, count + 1))
+    names = tuple(map(str, _spread(given, count, f"{kind} names", kind)))
+    seen = set()
+    for index, name in enumerate(names):
+        if name in seen or not name.strip():
+            cause = f"the name {name!r} is used twice" if name in seen else "the name is empty"
+            raise InputError(f"{kind} {index + 1}: {cause}", index if kind == "job" else None)
+        seen.add(name)
+    return names
+
+
+def _spread(values: Any, count: int, what: str, kind: str, job: int | None = None) -> list[Any]:
+    """One value for each of `count` jobs or stages."""
+    listed = _listed(values)
+    if listed is None:
+        return [values] * count
+    if len(listed) != count:
+        raise InputError(f"{what}: {len(listed)} values for {count} {kind}s", job)
+    return listed
+
+
+def _amount(value: Any, most: int | None = None) -> Any:
+    """A number that is not negative; with `most`, a count from 1 to that."""
+    number = exact(value)
+    if most is not None and (number.denominator > 1 or not 1 <= number <= most):
+        raise InputError(f"must be a whole number from 1 to {most:,}, not {plain(number)}")
+    if number < 0:
+        raise InputError(f"is negative: {plain(number)}")
+    return number
+
+
+def _column(values: Any, what: str, kind: str, names: tuple[str, ...], most: int | None = None) -> tuple[Any, ...]:
+    column = _spread(values, len(names), what, kind)
+    for index, value in enumerate(column):
+        try:
+            column[index] = _amount(value, most)
+        except InputError as error:
+            raise InputError(f"{kind} {names[index]!r}: {what} {error}", index if kind == "job" else None) from None
+    return tuple(column)
+
+
+def _table(rows: list[Any], what: str, jobs: tuple[str, ...], stages: tuple[str, ...]) -> tuple[Any, ...]:
+    table = []
+    for job, row in enumerate(rows):
+        try:
+            table.append(_column(_spread(row, len(stages), f"{what}s", "stage"), what, "stage", stages))
+        except InputError as error:
+            raise InputError(f"job {jobs[job]!r}, {error}", job) from None
+    return tuple(table)

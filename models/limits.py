@@ -1,0 +1,11 @@
+"""Limits on an instance. Within them, machines × horizon fits a 64-bit integer with room to spare."""
+
+JOBS = 100_000
+STAGES = 1_000
+MACHINES = 10_000
+SUBLOTS = 10_000
+ROWS = 2_000_000  # jobs × stages, with each sublot counted
+PRECEDENCES = 2_000_000
+DIGITS = 30  # before and after the decimal point of any number
+HORIZON = 10**13  # ticks, for the last release plus all processing
+STRETCH_BITS = 200_000  # of the common denominator that keeps total stretch exact

@@ -1,0 +1,111 @@
+"""What a run returns."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+from .errors import Fault
+from .instance import Instance
+from .numbers import Number, plain
+from .schedule import Schedule
+
+Certificate = Mapping[str, Any]
+
+
+def gap_between(value: Number | float, bound: Number | float) -> float:
+    """(value − bound) / bound: a schedule of that value is at most this much above optimal."""
+    if value == bound:
+        return 0.0
+    return float((Fraction(value) - Fraction(bound)) / Fraction(bound)) if bound else float("inf")
+
+
+class Progress(NamedTuple):
+    """The state of a run after one improvement, and the method that made it."""
+
+    seconds: float
+    value: int | float | None
+    lower_bound: int | float
+    method: str
+
+    @property
+    def gap(self) -> float | None:
+        """As in `Result`; None before the first schedule."""
+        return None if self.value is None else gap_between(self.value, self.lower_bound)
+
+
+@dataclass(frozen=True, repr=False, kw_only=True)
+class Bound:
+    """A lower bound and its proof.
+
+    `lower_bound` is the best bound from any source, a solver's word included. `checked_bound` is the part
+    that `certificate` proves to `verify`. Both are plain numbers; the ``exact_`` fields hold them as fractions.
+    """
+
+    instance: Instance
+    exact_lower_bound: Number
+    exact_checked_bound: Number
+    certificate: Certificate = field(hash=False)
+    bound_method: str
+    checked_method: str
+    seconds: float
+    interrupted: bool = False
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def objective(self) -> str:
+        """The instance's objective."""
+        return self.instance.objective
+
+    @property
+    def lower_bound(self) -> int | float:
+        """No schedule has a lower value."""
+        return plain(self.exact_lower_bound)
+
+    @property
+    def checked_bound(self) -> int | float:
+        """The bound that the certificate proves."""
+        return plain(self.exact_checked_bound)
+
+    def __repr__(self) -> str:
+        return f"<Bound {self.instance.name!r}: {self.objective} ≥ {self.lower_bound} by {self.bound_method}>"
+
+
+@dataclass(frozen=True, repr=False, kw_only=True)
+class Result(Bound):
+    """A checked schedule, the `method` that found it, and a `Bound` on how far from optimal it is."""
+
+    schedule: Schedule
+    exact_value: Number
+    method: str
+    history: tuple[Progress, ...] = ()
+
+    def __post_init__(self) -> None:
+        if self.exact_lower_bound > self.exact_value:
+            raise Fault(f"the bound {self.lower_bound} of {self.bound_method} is above the value {self.value}")
+
+    @property
+    def value(self) -> int | float:
+        """The schedule's objective value."""
+        return plain(self.exact_value)
+
+    @property
+    def status(self) -> str:
+        """``optimal`` exactly when the bound meets the value, else ``feasible``."""
+        return "optimal" if self.exact_lower_bound == self.exact_value else "feasible"
+
+    @property
+    def gap(self) -> float:
+        """(value − lower_bound) / lower_bound."""
+        return gap_between(self.exact_value, self.exact_lower_bound)
+
+    @property
+    def checked_gap(self) -> float:
+        """The gap to the bound that the certificate proves."""
+        return gap_between(self.exact_value, self.exact_checked_bound)
+
+    def __repr__(self) -> str:
+        return (
+            f"<Result {self.instance.name!r}: {self.status}, {self.objective} {self.value}, "
+            f"bound {self.lower_bound}, gap {self.gap:.2%}>"
+        )

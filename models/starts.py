@@ -1,0 +1,64 @@
+"""Between an engine's ``starts`` and the user's schedule."""
+
+from collections.abc import Iterable
+from functools import cache
+from heapq import heappop, heappush
+
+import numpy as np
+
+from .instance import Instance
+from .line import Ints, Line, ends_of
+from .numbers import Number, simplest
+from .schedule import Operation, Schedule
+
+
+def schedule_of(instance: Instance, starts: Ints) -> Schedule:
+    """The rows that feasible `starts` stand for, with each sublot as early as it can be."""
+    line, tick = instance.line, simplest(instance.tick)
+    ends = ends_of(line, starts)
+    machines = [_assign_machines(line, stage, starts, ends) for stage in range(instance.n_stages)]
+
+    @cache
+    def in_units(ticks: int) -> Number:
+        return simplest(ticks * tick)
+
+    rows = []
+    for job, (firsts, pieces) in enumerate(zip(starts.tolist(), line.piece.tolist(), strict=True)):
+        name, arrivals, longest = instance.job_names[job], [0] * instance.sublots[job], max(pieces)
+        for stage, (start, piece) in enumerate(zip(firsts, pieces, strict=True)):
+            if not piece:
+                continue
+            for sublot, arrival in enumerate(arrivals):
+                start = max(start, arrival)
+                arrivals[sublot] = start + piece
+                span = in_units(start), in_units(start + piece)
+                rows.append(Operation(name, instance.stage_names[stage], sublot + 1, *span, machines[stage][job]))
+                start += longest if line.no_wait else piece
+    return tuple(rows)
+
+
+def _assign_machines(line: Line, stage: int, starts: Ints, ends: Ints) -> dict[int, tuple[int, ...]]:
+    """Give each operation the lowest machines that are free when it starts."""
+    free = list(range(1, line.machines[stage] + 1))
+    busy: list[tuple[int, int]] = []
+    assigned = {}
+    columns = starts[:, stage].tolist(), ends[:, stage].tolist(), line.sizes[:, stage].tolist()
+    for start, end, size, job in sorted(zip(*columns, range(len(starts)), strict=True)):
+        if size:
+            while busy and busy[0][0] <= start:
+                heappush(free, heappop(busy)[1])
+            assigned[job] = tuple(heappop(free) for _ in range(size))
+            for machine in assigned[job]:
+                heappush(busy, (end, machine))
+    return assigned
+
+
+def starts_of(instance: Instance, schedule: Iterable[Operation]) -> Ints:
+    """The starts of a feasible schedule, rounded down to ticks, which keeps it feasible and no worse."""
+    jobs = {name: index for index, name in enumerate(instance.job_names)}
+    stages = {name: index for index, name in enumerate(instance.stage_names)}
+    starts = np.zeros_like(instance.line.hold)
+    for row in schedule:
+        if row.sublot == 1:
+            starts[jobs[row.job], stages[row.stage]] = row.start // instance.tick
+    return starts
