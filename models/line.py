@@ -8,6 +8,7 @@ follow from the starts.
 from __future__ import annotations
 
 from graphlib import TopologicalSorter
+from itertools import pairwise
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -112,6 +113,16 @@ def ends_of(line: Line, starts: Ints) -> Ints:
         end = np.where(hold > 0, np.maximum(starts[:, stage] + hold, end + line.piece[:, stage]), end)
         ends[:, stage] = end
     return ends
+
+
+def job_order(line: Line, starts: Ints) -> Ints:
+    """The order of the jobs in a schedule that has one order on all stages."""
+    sorter: TopologicalSorter[int] = TopologicalSorter(dict.fromkeys(range(len(starts)), ()))
+    for stage in range(len(line.machines)):
+        jobs = np.flatnonzero(line.hold[:, stage])
+        for earlier, later in pairwise(jobs[starts[jobs, stage].argsort()].tolist()):
+            sorter.add(later, earlier)
+    return np.fromiter(sorter.static_order(), np.int64)
 
 
 def is_feasible(line: Line, starts: Ints) -> bool:

@@ -1,0 +1,64 @@
+"""When each operation may start in a schedule that is at least as good as the incumbent."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..bounds import propagation
+from ..models import Fault
+from ..models.board import Board
+from ..models.line import Ints, Line, ends_of
+
+
+class Domains(NamedTuple):
+    """Start times, in ticks, that keep the incumbent and some optimal schedule."""
+
+    earliest: Ints  # by job and stage
+    latest: Ints
+    horizon: int  # nothing ends later
+    intervals: list[list[list[tuple[int, int]]]] | None = None  # by job and stage: all that reduced costs leave
+
+
+def plain_domains(line: Line, horizon: int | None = None) -> Domains:
+    """The domains that each job has by itself; by default they keep every schedule without needless idling."""
+    if horizon is None:
+        horizon = int(line.release.max() + line.piece.sum() + ((line.sublots - 1) * line.piece.sum(axis=1)).sum())
+    return _before(line, np.full_like(line.release, horizon))
+
+
+def start_domains(board: Board, incumbent: tuple[int, Ints] | None = None) -> Domains:
+    """Join the incumbent's score, propagation and reduced costs. `incumbent` is by default the board's."""
+    score, starts = incumbent or board.incumbent
+    line, goal = board.line, board.goal
+    horizon = score if goal.makespan else max(plain_domains(line).horizon, int(ends_of(line, starts).max()))
+    deadlines = [horizon] * len(starts)
+    if not goal.makespan:
+        alone = (line.release + _flow_times(line)[:, 0]).tolist()
+        spare = score - goal.score(alone)
+        deadlines = [
+            min(horizon, end + spare // unit) if unit else horizon for end, unit in zip(alone, goal.units, strict=True)
+        ]
+    domains = _before(line, np.array(deadlines, np.int64))
+    if goal.makespan or len(line.arcs):
+        windows = propagation.windows(line, domains.horizon)
+        if windows is None:
+            raise Fault("propagation refuted the incumbent's own makespan")
+        domains = domains._replace(
+            earliest=np.maximum(domains.earliest, windows.earliest), latest=np.minimum(domains.latest, windows.latest)
+        )
+    if ((line.hold > 0) & ((starts < domains.earliest) | (starts > domains.latest))).any():
+        raise Fault("the propagated windows exclude the incumbent")
+    allowed_starts = board.notes.get("allowed_starts")
+    return domains._replace(intervals=allowed_starts(score)) if allowed_starts else domains
+
+
+def _before(line: Line, deadlines: Ints) -> Domains:
+    earliest = line.release[:, None] + line.piece.cumsum(axis=1) - line.piece
+    return Domains(earliest, deadlines[:, None] - _flow_times(line), int(deadlines.max()))
+
+
+def _flow_times(line: Line) -> Ints:
+    """The least time from each operation's start to its job's completion."""
+    backward = line.piece[:, ::-1]
+    times: Ints = backward.cumsum(axis=1) + (line.sublots - 1)[:, None] * np.maximum.accumulate(backward, axis=1)
+    return times[:, ::-1]
