@@ -10,6 +10,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from . import limits
+from .display import instance_html
 from .errors import InputError, unknown
 from .numbers import Number, common_unit, exact, plain
 from .objectives import OBJECTIVES, Goal, goal_of
@@ -165,6 +166,9 @@ class Instance:
     def __repr__(self) -> str:
         extras = "".join(f", {setting}" for setting in sorted(self.settings - {"parallel machines"}))
         return f"<Instance {self.name!r}: {self.n_jobs} jobs, machines {self.machines}, {self.objective}{extras}>"
+
+    def _repr_html_(self) -> str:
+        return instance_html(self)
 
     def _refuse_misfits(self) -> None:
         for job, name in enumerate(self.job_names):

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any, NamedTuple
 
+from .display import bound_html, result_html
 from .errors import Fault
 from .instance import Instance
 from .numbers import Number, plain
@@ -70,6 +71,9 @@ class Bound:
     def __repr__(self) -> str:
         return f"<Bound {self.instance.name!r}: {self.objective} ≥ {self.lower_bound} by {self.bound_method}>"
 
+    def _repr_html_(self) -> str:
+        return bound_html(self)
+
 
 @dataclass(frozen=True, repr=False, kw_only=True)
 class Result(Bound):
@@ -109,3 +113,6 @@ class Result(Bound):
             f"<Result {self.instance.name!r}: {self.status}, {self.objective} {self.value}, "
             f"bound {self.lower_bound}, gap {self.gap:.2%}>"
         )
+
+    def _repr_html_(self) -> str:
+        return result_html(self)
