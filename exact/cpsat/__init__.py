@@ -1,1 +1,6 @@
-"""CP-SAT models."""
+"""CP-SAT models. `CpSatModel` is public; the rest serves `flowbound.solve`."""
+
+from .model import CpSatModel
+from .proving import engine as engine
+
+__all__ = ["CpSatModel"]

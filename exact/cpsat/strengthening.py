@@ -1,0 +1,46 @@
+"""Constraints that keep some optimal schedule and help the solver to prove it."""
+
+from collections import defaultdict
+from itertools import pairwise
+
+import numpy as np
+
+from ...models import Instance
+from ...models.line import Ints
+from .model import CpSatModel
+
+
+def twins(instance: Instance) -> list[list[int]]:
+    """The groups of jobs that nothing tells apart."""
+    line, groups = instance.line, defaultdict(list)
+    linked = set(line.arcs[:, [0, 2]].ravel().tolist())
+    for job, unit in enumerate(instance.goal.units):
+        if job not in linked:
+            groups[instance.times[job], instance.sizes[job], line.release[job], line.sublots[job], unit].append(job)
+    return [group for group in groups.values() if len(group) > 1]
+
+
+def with_twins_in_order(instance: Instance, starts: Ints) -> Ints:
+    """The same schedule, with twins renamed so that they enter the line in the order of their numbers."""
+    renamed = starts.copy()
+    for group in twins(instance):
+        renamed[group] = starts[group][starts[group, instance.line.first[group[0]]].argsort(kind="stable")]
+    return renamed
+
+
+def break_symmetry(built: CpSatModel) -> None:
+    """Twins enter in the order of their numbers. Renaming them turns any schedule into such a one."""
+    for group in twins(built.instance):
+        stage = int(built.instance.line.first[group[0]])
+        for earlier, later in pairwise(group):
+            built.model.add(built.start[earlier, stage] <= built.start[later, stage])
+
+
+def add_cliques(built: CpSatModel) -> None:
+    """Tasks that hold more than half of a stage never overlap, which `no_overlap` propagates far better."""
+    line = built.instance.line
+    for stage, machines in enumerate(line.machines.tolist()):
+        sizes = line.sizes[:, stage]
+        large = np.flatnonzero(2 * sizes > machines).tolist()
+        if 1 < len(large) < np.count_nonzero(sizes):
+            built.model.add_no_overlap([built.interval[job, stage] for job in large])
