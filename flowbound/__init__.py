@@ -7,6 +7,8 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from .formats.reading import instance_names as instance_names
+    from .formats.reading import read as read
     from .models import Fault as Fault
     from .models import InputError as InputError
     from .models import Instance as Instance
@@ -29,6 +31,8 @@ _HOMES = {
     "generate": "models.generators",
     "bound": "solving",
     "solve": "solving",
+    "read": "formats.reading",
+    "instance_names": "formats.reading",
 }
 __all__ = sorted(_HOMES)
 

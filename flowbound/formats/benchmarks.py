@@ -1,0 +1,204 @@
+"""The layouts of the public benchmark sets. Each takes lines of words and gives one draft."""
+
+import re
+from collections.abc import Callable, Sequence
+from functools import partial
+from itertools import dropwhile, pairwise
+
+from ..models import InputError
+from ..models.numbers import Number
+from .draft import Draft
+from .grid import Grid, Row
+from .spelling import is_number
+
+# Jobs × machines of Taillard's sets of ten, in the order of the names ta001 to ta120.
+TAILLARD_SETS = [
+    *((jobs, stages) for jobs in (20, 50, 100) for stages in (5, 10, 20)),
+    (200, 10),
+    (200, 20),
+    (500, 20),
+]
+
+
+class Lines:
+    """The numbers of one instance, taken line by line. Titles, captions and comments are left out."""
+
+    def __init__(self, grid: Grid, rows: Sequence[Row], name: str) -> None:
+        self.grid, self.name = grid, name
+        body = dropwhile(lambda row: not all(map(is_number, row.cells)), rows)
+        self.rows = [row for row in body if row.cells[0][0] != "#" and _is_data(row)]
+        self.number = grid.numbers(cell for row in self.rows for cell in row.cells)
+        self.taken = 0
+
+    @property
+    def widths(self) -> list[int]:
+        """The count of numbers on each line."""
+        return [len(row.cells) for row in self.rows]
+
+    @property
+    def place(self) -> str:
+        """The line taken last."""
+        return f"row {self.rows[self.taken - 1].line}"
+
+    def take(self, what: str, count: int | None = None) -> list[Number]:
+        """The next line, which holds `what`."""
+        if self.taken == len(self.rows):
+            raise InputError(f"the data end{f' at {self.place},' if self.rows else ''} before {what}")
+        self.taken += 1
+        cells = self.rows[self.taken - 1].cells
+        if count not in (None, len(cells)):
+            raise InputError(f"{self.place}: {len(cells)} values, where {count} are needed for {what}")
+        try:
+            return list(map(self.number, cells))
+        except InputError as error:
+            raise InputError(f"{self.place}: a value {error}") from None
+
+    def counts(self, what: str, count: int, more: bool = False) -> list[int]:
+        """The next line's `count` positive whole numbers. With `more`, others may follow them."""
+        numbers = self.take(what, None if more else count)[:count]
+        if len(numbers) < count or not all(isinstance(number, int) and number > 0 for number in numbers):
+            raise InputError(f"{self.place}: {what} must be given as positive whole numbers")
+        return list(map(int, numbers))
+
+    def by_job(self, jobs: int, width: int) -> tuple[list[list[Number]], list[str]]:
+        """One line for each job, and their places."""
+        taken = [(self.take(f"job {job + 1} of {jobs}", width), self.place) for job in range(jobs)]
+        return [numbers for numbers, _ in taken], [place for _, place in taken]
+
+    def by_stage(self, jobs: int, stages: int) -> list[list[Number]]:
+        """The times by job, from one line for each stage."""
+        columns = []
+        for stage in range(stages):
+            columns.append(self.take(f"stage {stage + 1} of {stages}", jobs))
+            if min(columns[-1]) < 0:
+                raise InputError(f"{self.place}: a time is negative: {float(min(columns[-1])):g}")
+        return [list(times) for times in zip(*columns, strict=True)]
+
+    def draft(self, places: Sequence[str] = (), lacks_machines: bool = False, **fields: object) -> Draft:
+        """The draft, once every line is taken."""
+        if self.taken < len(self.rows):
+            raise InputError(f"row {self.rows[self.taken].line}: more rows than the counts at the top announce")
+        return Draft({"name": self.name, **fields}, list(places), lacks_machines)
+
+
+def _is_data(row: Row) -> bool:
+    return is_number(row.cells[0]) or 2 * sum(map(is_number, row.cells)) >= len(row.cells)
+
+
+def words(grid: Grid) -> list[Row]:
+    """The grid's rows, split at spaces too, without empty cells."""
+    return [Row(row.line, " ".join(row.cells).split()) for row in grid.rows]
+
+
+def carlier_neron(lines: Lines) -> Draft:
+    """``jobs stages``; the machines of each stage; one row for each stage."""
+    jobs, stages = lines.counts("the numbers of jobs and stages", 2)
+    machines = lines.counts("the machines of each stage", stages)
+    return lines.draft(times=lines.by_stage(jobs, stages), machines=machines)
+
+
+def naderi_ruiz(lines: Lines) -> Draft:
+    """``jobs``; ``stages``; the machines of each stage; one row for each job."""
+    [jobs], [stages] = lines.counts("the number of jobs", 1), lines.counts("the number of stages", 1)
+    machines = lines.counts("the machines of each stage", stages)
+    times, places = lines.by_job(jobs, stages)
+    return lines.draft(places, times=times, machines=machines)
+
+
+def taillard(lines: Lines) -> Draft:
+    """``jobs machines``, perhaps with a seed and two bounds; one row for each machine."""
+    jobs, stages = lines.counts("the numbers of jobs and machines", 2, more=True)
+    return lines.draft(times=lines.by_stage(jobs, stages))
+
+
+def counted_rows(lines: Lines) -> Draft:
+    """``jobs machines``; one row for each job."""
+    times, places = lines.by_job(*lines.counts("the numbers of jobs and machines", 2))
+    return lines.draft(places, times=times)
+
+
+def or_library(lines: Lines) -> Draft:
+    """``jobs machines``; one row of ``machine time`` pairs for each job."""
+    jobs, stages = lines.counts("the numbers of jobs and machines", 2)
+    pairs, places = lines.by_job(jobs, 2 * stages)
+    for row, place in zip(pairs, places, strict=True):
+        if row[::2] not in (list(range(stages)), list(range(1, stages + 1))):
+            raise InputError(f"{place}: the job does not visit the machines in order, so this is no flow line")
+    return lines.draft(places, times=[row[1::2] for row in pairs])
+
+
+def stg(lines: Lines) -> Draft:
+    """The task count; then ``id time count predecessors…``, with a dummy task at each end."""
+    [stated] = lines.counts("the number of tasks", 1)
+    last = len(lines.rows) - 2
+    times, places, arcs = [], [], []
+    for task in range(last + 1):
+        row = lines.take(f"task {task}")
+        if len(row) < 3 or row[0] != task or row[2] != len(row) - 3:
+            raise InputError(f"{lines.place}: expected task {task}, its time, a count and that many predecessors")
+        for before in row[3:]:
+            if not isinstance(before, int) or not 0 <= before < last:
+                raise InputError(f"{lines.place}: unknown predecessor {before}")
+        if task in (0, last):
+            if row[1]:
+                raise InputError(f"{lines.place}: the first and the last task must be dummies with time 0")
+            continue
+        times.append([row[1]])
+        places.append(lines.place)
+        arcs += [(before - 1, task - 1) for before in row[3:] if before]
+    if stated not in (len(times), len(times) + 2):  # some copies count the dummies
+        raise InputError(f"the file announces {stated} tasks and lists {len(times)} between its dummies")
+    found = re.search(r"(rand\d{4})\.stg", " ".join(" ".join(row.cells) for row in lines.grid.rows).lower())
+    name = found[1] if found else lines.name
+    name = f"{len(times)}/{name}" if re.fullmatch(r"rand\d{4}", name) else name
+    return lines.draft(places, lacks_machines=True, times=times, precedences=arcs, name=name)
+
+
+Layout = Callable[[Lines], Draft]
+
+LAYOUTS: dict[str, Layout] = {
+    "carlier-neron": carlier_neron,
+    "naderi-ruiz": naderi_ruiz,
+    "taillard": taillard,
+    "counted-rows": counted_rows,
+    "or-library": or_library,
+    "stg": stg,
+}
+
+
+def likely_layouts(lines: Lines) -> list[str]:
+    """The layouts that the first lines point to. Two of them mean that the file is ambiguous."""
+    widths = lines.widths
+    if len(widths) < 2 or not all(cell.isdecimal() and len(cell) < 12 for cell in lines.rows[0].cells):
+        return []
+    second = lines.rows[1].cells
+    if widths[0] == 1:
+        return ["stg"] if second == ["0", "0", "0"] else ["naderi-ruiz"] * (widths[1] == 1)
+    jobs, stages = map(int, lines.rows[0].cells[:2])
+    if widths[0] > 2:
+        return ["taillard"] * (widths[0] == 5 and widths[1] == jobs != 5)
+    if widths[1] == 2 * stages and second[::2] in [[str(first + i) for i in range(stages)] for first in (0, 1)]:
+        return ["or-library"]
+    if widths[1] == stages and (len(widths) == stages + 2 if jobs == stages else widths[2:3] == [jobs]):
+        return ["carlier-neron"]
+    return ["taillard"] * (widths[1] == jobs) + ["counted-rows"] * (widths[1] == stages)
+
+
+def captioned_instances(grid: Grid) -> dict[str, Callable[[], Draft]]:
+    """The instances of a Taillard or OR-Library file with captions, by name. Other files give none."""
+    rows = words(grid)
+    texts = [" ".join(row.cells).lower() for row in rows]
+    if marks := [index for index, text in enumerate(texts) if re.fullmatch(r"instance [a-z]\S*", text)]:
+        parts = [Lines(grid, rows[a + 1 : b], rows[a].cells[1]) for a, b in pairwise([*marks, len(rows)])]
+        if likely_layouts(parts[0]) == ["or-library"]:
+            if len({part.name for part in parts}) < len(parts):
+                raise InputError("two instances have the same name")
+            return {part.name: partial(or_library, part) for part in parts}
+    marks = [index for index, text in enumerate(texts) if re.match(r"number of jobs\W+number of machines", text)]
+    parts = [Lines(grid, rows[a:b], grid.name) for a, b in pairwise([*marks, len(rows)])]
+    if len(parts) > 1:
+        sizes = {tuple(row.cells[:2]) for part in parts for row in part.rows[:1]}
+        sets = [index for index, size in enumerate(TAILLARD_SETS) if sizes == {tuple(map(str, size))}]
+        for number, part in enumerate(parts, 1):
+            part.name = f"ta{10 * sets[0] + number:03}" if sets and len(parts) == 10 else f"{grid.name}-{number}"
+    return {part.name: partial(taillard, part) for part in parts}

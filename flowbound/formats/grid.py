@@ -1,0 +1,108 @@
+"""Text and workbooks as rows of cells."""
+
+import csv
+import io
+import re
+import unicodedata
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from itertools import islice
+from typing import NamedTuple
+
+from ..models import InputError, limits
+from .source import Source
+from .spelling import Numbers, is_number
+
+SEPARATORS = {"tab": "\t", "semicolon": ";", "bar": "|", "comma": ",", "space": " "}
+MOST_ROWS = limits.ROWS + 1_000
+
+_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060"))
+_WORD = re.compile(r'"([^"]*)"|(\S+)')
+
+
+class Row(NamedTuple):
+    """A row that is not empty, without padding or empty cells at its end. `line` counts from 1."""
+
+    line: int
+    cells: list[str]
+
+    def cell(self, column: int) -> str:
+        """The cell, which is empty beyond the row's end."""
+        return self.cells[column] if column < len(self.cells) else ""
+
+
+@dataclass(frozen=True)
+class Grid:
+    """The rows of a text file or of one sheet."""
+
+    source: Source
+    name: str
+    rows: list[Row]
+    separator: str = ""  # none in a workbook
+
+    def numbers(self, cells: Iterable[str]) -> Numbers:
+        """The reader for these cells. Where a comma or a space separates cells, a point is a decimal point."""
+        return Numbers(cells, self.source.hints.decimal, trust_point=self.separator in (",", " "))
+
+
+def tidy(rows: Iterable[tuple[int, list[str]]]) -> list[Row]:
+    """Drop padding, empty rows and empty cells at the ends of rows."""
+    kept = []
+    for line, given in rows:
+        if line > MOST_ROWS:
+            raise InputError(f"more than the limit of {MOST_ROWS:,} rows")
+        cells = [cell if cell.isascii() and cell == cell.strip() else _cleaned(cell) for cell in given]
+        while cells and not cells[-1]:
+            cells.pop()
+        if cells:
+            kept.append(Row(line, cells))
+    return kept
+
+
+def _cleaned(cell: str) -> str:
+    return unicodedata.normalize("NFC", cell.translate(_INVISIBLE)).strip()
+
+
+def text_grid(source: Source) -> Grid:
+    """The cells of a text file, split at the separator that is given, declared as Excel does, or found."""
+    text, separator = source.text, source.hints.separator
+    if declared := re.match(r'"?sep=(.)"?[;,\t]*\n', text, re.IGNORECASE):
+        text, separator = text[declared.end() - 1 :], separator or declared[1]
+    separator = SEPARATORS.get(separator, separator) if separator else _find_separator(text)
+    if len(separator) != 1 or separator in '"\r\n':
+        raise InputError(f"the separator must be one character, or one of {', '.join(SEPARATORS)}")
+    return Grid(source, source.path.stem, tidy(_split(text, separator)), separator)
+
+
+def _split(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
+    if separator == " ":
+        for number, line in enumerate(io.StringIO(text), 1):
+            yield number, ["".join(parts) for parts in _WORD.findall(line)] if '"' in line else line.split()
+        return
+    reader = csv.reader(io.StringIO(text + "\n\n"), delimiter=separator, skipinitialspace=True)
+    start = 1
+    try:
+        for cells in reader:
+            if cells and cells[-1].endswith("\n\n") and reader.line_num > text.count("\n") + 1:
+                raise InputError(f"row {start}: a quotation mark is never closed")
+            yield start, cells
+            start = reader.line_num + 1
+    except csv.Error as error:
+        raise InputError(f"row {start}: {error}; is a quotation mark left open?") from None
+
+
+def _find_separator(text: str) -> str:
+    """The first of `SEPARATORS` that cuts a number out of at least half as many lines as any other does."""
+    sample = [line[:2_000] for line in islice(filter(str.strip, io.StringIO(text)), 200) if line[0] != "#"]
+
+    def cuts_number(line: str, separator: str) -> bool:
+        cells = line.split() if separator == " " else next(csv.reader([line], delimiter=separator))
+        return len(cells) > 1 and any(is_number(cell.strip()) for cell in cells)
+
+    votes = {mark: sum(cuts_number(line, mark) for line in sample) for mark in SEPARATORS.values()}
+    if not any(votes.values()):
+        return next((mark for mark in votes if any(mark in line for line in sample)), " ")
+    with_commas = [word for line in sample for word in line.split() if "," in word[:-1]]
+    if with_commas and all(map(is_number, with_commas)) and votes[" "] >= votes[","]:
+        votes[","] = 0  # decimal commas between spaces
+    return next(mark for mark, count in votes.items() if 2 * count >= max(votes.values()))
