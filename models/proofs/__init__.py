@@ -9,13 +9,14 @@ from fractions import Fraction
 from typing import Any
 
 from ..instance import Instance
-from . import jobs
+from . import deadline, jobs
 from .shop import Refused, Shop
 
 __all__ = ["Refused", "proven_bound"]
 
 KINDS: dict[str, Callable[[Shop, Mapping[str, Any]], Fraction]] = {
     "jobs": jobs.proves,
+    "deadline": deadline.proves,
 }
 
 
