@@ -9,13 +9,14 @@ from fractions import Fraction
 from typing import Any
 
 from ..instance import Instance
-from . import deadline, jobs
+from . import deadline, job_prices, jobs
 from .shop import Refused, Shop
 
 __all__ = ["Refused", "proven_bound"]
 
 KINDS: dict[str, Callable[[Shop, Mapping[str, Any]], Fraction]] = {
     "jobs": jobs.proves,
+    "job-prices": job_prices.proves,
     "deadline": deadline.proves,
 }
 
