@@ -17,6 +17,8 @@ if TYPE_CHECKING:
     from .models import Result as Result
     from .models import check as check
     from .models.generators import generate as generate
+    from .pictures import gantt as gantt
+    from .pictures import plot_progress as plot_progress
     from .solving import bound as bound
     from .solving import solve as solve
 
@@ -29,6 +31,8 @@ _HOMES = {
     "Result": "models",
     "check": "models",
     "generate": "models.generators",
+    "gantt": "pictures",
+    "plot_progress": "pictures",
     "bound": "solving",
     "solve": "solving",
     "read": "formats.reading",

@@ -1,0 +1,104 @@
+"""The Gantt chart as a matplotlib figure."""
+
+from itertools import pairwise
+
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.patches import Patch
+
+from ..models import Result
+from ..models.chart import BAND, BOUND, FAINT, GRID, INK, LEGEND_JOBS, Chart, colour_of, numeral, shortened
+from .canvas import Picture, as_text, numerals, titled_axes
+
+_FONT = 8  # points, as are all sizes but the figure's
+_LETTER = 0.64 * _FONT
+
+
+def gantt_figure(result: Result) -> Picture:
+    """A figure that grows with the jobs and the machines, up to the size of a poster."""
+    chart = Chart(result)
+    width = min(18, max(10, 8 + len(chart.tasks) / chart.lanes / 10))
+    lane = min(30, max(12, 380 / chart.lanes), 2000 / chart.lanes)
+    figure, axes = titled_axes(result, width, chart.lanes * lane / 72 + 1.6)
+    axes.set(xlim=(0, chart.horizon * 1.01), ylim=(chart.lanes, 0))
+    axes.set_xlabel("time", color=FAINT)
+    axes.xaxis.set_major_formatter(numerals())
+    axes.grid(axis="x", color=GRID, linewidth=0.6)
+    names = _draw_lanes(axes, chart, lane)
+    _draw_tasks(axes, chart)
+    _mark_tasks(axes, chart, (72 * width - names - 20) / (chart.horizon * 1.01), lane)
+    _draw_bound(axes, chart)
+    _add_legend(figure, chart)
+    return figure
+
+
+def _draw_lanes(axes: Axes, chart: Chart, lane: float) -> float:
+    """Shade and name the stages, number the machines, and return the width that the names take."""
+    axes.set_yticks([])
+    place = {"xycoords": axes.get_yaxis_transform(), "textcoords": "offset points", "ha": "right", "va": "center"}
+    style = place | as_text()
+    indent = 24 if chart.lanes > len(chart.bands) else 6
+    for index, (name, top, lanes) in enumerate(chart.bands):
+        if index % 2 == 0:
+            axes.axhspan(top, top + lanes, color=BAND, linewidth=0, zorder=0)
+        size = min(9, lanes * lane)
+        axes.annotate(name, (0, top + lanes / 2), (-indent, 0), color=INK, size=size, weight="bold", **style)
+        for machine in range(lanes if lanes > 1 and lane >= _FONT else 0):
+            axes.annotate(str(machine + 1), (0, top + machine + 0.5), (-4, 0), color=FAINT, size=_FONT, **style)
+    return indent + 1.25 * _LETTER * max(len(band.name) for band in chart.bands)
+
+
+def _draw_tasks(axes: Axes, chart: Chart) -> None:
+    blocks = [(task, *block) for task in chart.tasks for block in task.blocks]
+    waits = [block for block in blocks if block[0].held_until > block[0].end]
+    held = [_corners(task.end, task.held_until, top, bottom) for task, top, bottom in waits]
+    colours = [colour_of(task.job) for task, _, _ in waits]
+    axes.add_collection(PolyCollection(held, facecolors=colours, alpha=0.3, linewidths=0), autolim=False)
+    busy = [_corners(task.start, task.end, top, bottom) for task, top, bottom in blocks]
+    colours = [colour_of(task.job) for task, _, _ in blocks]
+    edge = min(0.4, 15 * chart.lanes / len(blocks))  # edges would blacken a crowded lane
+    axes.add_collection(PolyCollection(busy, facecolors=colours, edgecolors=INK, linewidths=edge), autolim=False)
+
+
+def _corners(start: float, end: float, top: float, bottom: float) -> list[tuple[float, float]]:
+    return [(start, top), (end, top), (end, bottom), (start, bottom)]
+
+
+def _mark_tasks(axes: Axes, chart: Chart, scale: float, lane: float) -> None:
+    """Where there is room, name each block and join those of one task. `scale` is points per unit of time."""
+    style = {"ha": "center", "va": "center_baseline", "color": INK, "size": _FONT, "in_layout": False} | as_text()
+    joins = []
+    for task in chart.tasks:
+        room, middle = (task.end - task.start) * scale, (task.start + task.end) / 2
+        length = len(task.label) * _LETTER + 2
+        if room >= _FONT:
+            joins += [[(middle, above), (middle, below)] for (_, above), (below, _) in pairwise(task.blocks)]
+        for top, bottom in task.blocks:
+            height = (bottom - top) * lane
+            if room >= length and height >= _FONT:
+                axes.text(middle, (top + bottom) / 2, task.label, **style)
+            elif height >= length and room >= _FONT:
+                axes.text(middle, (top + bottom) / 2, task.label, rotation=90, rotation_mode="anchor", **style)
+    axes.add_collection(LineCollection(joins, colors=INK, linewidths=0.8, linestyles=":"), autolim=False)
+
+
+def _draw_bound(axes: Axes, chart: Chart) -> None:
+    if chart.bound is not None:
+        axes.axvspan(chart.bound, chart.horizon, color=BOUND, alpha=0.06, linewidth=0)
+        axes.axvline(chart.bound, color=BOUND, linestyle="--", linewidth=1.2)
+        side = "right" if chart.bound > chart.horizon / 2 else "left"
+        label = f"lower bound {numeral(chart.bound)}"
+        axes.annotate(label, (chart.bound, 0), (0, 4), textcoords="offset points", ha=side, color=BOUND, size=9)
+
+
+def _add_legend(figure: Picture, chart: Chart) -> None:
+    if chart.instance.n_jobs <= LEGEND_JOBS:
+        names = [shortened(name) for name in chart.instance.job_names]
+        columns = int(72 * figure.get_figwidth() / (max(map(len, names)) * _LETTER + 45))
+        patches = [Patch(color=colour_of(job), label="job") for job in range(len(names))]
+        legend = figure.legend(
+            handles=patches, loc="outside lower center", ncols=columns, frameon=False, fontsize=_FONT
+        )
+        for text, name in zip(legend.get_texts(), names, strict=True):  # as a label, "_a" would be left out
+            text.set(text=name, color=INK, **as_text())
+        figure.set_figheight(figure.get_figheight() + 0.2 * (len(names) // columns))
