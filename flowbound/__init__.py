@@ -7,8 +7,14 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from .certifying import InfeasibleSchedule as InfeasibleSchedule
+    from .certifying import certify as certify
     from .formats.reading import instance_names as instance_names
     from .formats.reading import read as read
+    from .formats.result_json import read_result as read_result
+    from .formats.writing import to_frame as to_frame
+    from .formats.writing import to_json as to_json
+    from .formats.writing import write as write
     from .models import Fault as Fault
     from .models import InputError as InputError
     from .models import Instance as Instance
@@ -21,6 +27,7 @@ if TYPE_CHECKING:
     from .pictures import plot_progress as plot_progress
     from .solving import bound as bound
     from .solving import solve as solve
+    from .verifying import verify as verify
 
 _HOMES = {
     "Fault": "models",
@@ -37,6 +44,13 @@ _HOMES = {
     "solve": "solving",
     "read": "formats.reading",
     "instance_names": "formats.reading",
+    "write": "formats.writing",
+    "to_json": "formats.writing",
+    "to_frame": "formats.writing",
+    "read_result": "formats.result_json",
+    "verify": "verifying",
+    "certify": "certifying",
+    "InfeasibleSchedule": "certifying",
 }
 __all__ = sorted(_HOMES)
 

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Collection, Mapping
 from decimal import Decimal
 from functools import lru_cache
+from numbers import Integral
 from typing import Any
 
 from ..models import InputError
@@ -102,8 +103,8 @@ def number(value: object, key: str) -> Number:
 
 def name(value: object, key: str) -> str:
     """The name under a key. A number may serve as one."""
-    if isinstance(value, bool) or not isinstance(value, str | int | Decimal):
-        raise InputError(f"{key} must be text")
+    if isinstance(value, bool) or not isinstance(value, str | Integral | Decimal):
+        raise InputError(f"{key} must be text or a whole number")
     return str(value).encode(errors="replace").decode()
 
 

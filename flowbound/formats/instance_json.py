@@ -17,11 +17,15 @@ _JOB_DEFAULTS = {"release": 0, "weight": 1, "sublots": 1}
 _JOB_KEYS = ("name", "times", "sizes", *_JOB_DEFAULTS)
 
 
+class NotAnInstance(InputError):
+    """The document is one of ours, of another kind."""
+
+
 def instance_draft(value: object, name: str = "instance") -> Draft:
     """The instance that a JSON object describes. `name` stands in if it has none."""
     documents.check_version(value)
     if fields(value, ["schedule", "lower_bound"], others=True):
-        raise InputError("this is a result or a schedule, and an instance is needed here")
+        raise NotAnInstance("this is a result or a schedule, and an instance is needed here")
     document = fields(value, _KEYS, required=["jobs"])
     jobs = [_job(entry, index) for index, entry in enumerate(items(document["jobs"], "jobs"), 1)]
     if not jobs:

@@ -6,6 +6,7 @@ from functools import cached_property
 
 from ..models import InputError
 from ..models.errors import unknown
+from . import documents
 from .spelling import folded
 
 
@@ -29,3 +30,19 @@ class Names:
         if (name := self.find(text)) is None:
             raise InputError(unknown(kind, text, self.index))
         return name
+
+    def resolve(self, references: Sequence[object], kind: str) -> list[str]:
+        """The names for a whole schedule's or order's references. One that fits no name stays as it is.
+
+        If not all are names, numbers count the names: from 0 if a 0 is among them, else from 1.
+        """
+        texts = [documents.name(reference, f"a {kind}") for reference in references]
+        names = {text: self.find(text) or self.find(text.removeprefix("'")) for text in set(texts)}
+        if all(text.isdecimal() and len(text) < 9 for text in names):
+            first = 0 if any(int(text) == 0 for text in names) else 1
+            are_indices = first == 0 and not any(isinstance(reference, str) for reference in references)
+            in_range = all(int(text) - first < len(self.index) for text in names)
+            if (are_indices and in_range) or not any(names.values()) or (in_range and not all(names.values())):
+                by_number = dict(enumerate(self.index, first))
+                names = {text: by_number.get(int(text)) for text in names}
+        return [names[text] or text for text in texts]

@@ -113,7 +113,8 @@ def at(place: object) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(f"{place}: {error}", error.job) from None
+        error.args = (f"{place}: {error}",)
+        raise
 
 
 def extra(module: str) -> Any:

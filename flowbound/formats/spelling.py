@@ -1,5 +1,6 @@
 """Numbers and words as people spell them."""
 
+import math
 import re
 import unicodedata
 from collections.abc import Iterable
@@ -35,6 +36,11 @@ def folded(word: object) -> str:
 def keyword(word: object) -> str:
     """A key or a title reduced to its letters and digits: ``No-Wait`` and ``no_wait`` are the same."""
     return "".join(filter(str.isalnum, folded(word)))
+
+
+def title_word(title: str) -> str:
+    """The `keyword` of a column's title, without a unit in brackets."""
+    return keyword(re.sub(r"[(\[][^()\[\]]*[)\]]$", "", title))
 
 
 def choice(word: object, known: Iterable[str], kind: str) -> str:
@@ -129,3 +135,15 @@ def long_fraction(text: object) -> Number:
     if abs(number) > 10**100:
         raise InputError("is too large")
     return simplest(number)
+
+
+def figure(number: Number | float) -> str:
+    """A number for people to read: whole numbers in full, others to twelve digits."""
+    return str(int(number)) if number == int(number) else f"{float(number):.12g}"
+
+
+def distance(gap: float) -> str:
+    """A gap in words, rounded up so that the claim stays true."""
+    if math.isinf(gap):
+        return "with no limit on the distance from optimal"
+    return f"at most {max(1, math.ceil(round(gap * 10_000, 9))) / 100:.2f}% above optimal"

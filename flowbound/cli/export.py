@@ -1,0 +1,28 @@
+"""``flowbound export``."""
+
+from argparse import ArgumentParser, Namespace
+
+from .options import add_instance, read_instance
+from .outputs import refuse_overwriting
+from .terminal import Exit, say_json
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add_instance(parser)
+    parser.add_argument("-o", "--output", metavar="MODEL", required=True, help="an .lp or .mps file")
+    parser.add_argument("--formulation", metavar="NAME", help="(default: the one that suits the instance)")
+
+
+def run(args: Namespace) -> int:
+    import flowbound
+
+    from ..formats.atomic import ensure_writable
+    from ..formats.documents import VERSION
+
+    refuse_overwriting(args.output, args.file)
+    ensure_writable(args.output)
+    instance = read_instance(args)
+    flowbound.export(instance, args.output, formulation=args.formulation)
+    if args.json:
+        say_json({"version": VERSION, "instance": instance.name, "model": args.output})
+    return Exit.DONE

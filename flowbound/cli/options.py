@@ -1,0 +1,82 @@
+"""The options that several commands share."""
+
+import math
+import re
+from argparse import ArgumentParser, ArgumentTypeError, BooleanOptionalAction, Namespace
+from typing import Any
+
+from ..models import OBJECTIVES, Instance
+
+_READ_OPTIONS = (
+    *("instance", "machines", "load_ratio", "objective", "no_wait", "permutation"),
+    *("layout", "encoding", "separator", "decimal", "empty_is_zero", "ignore", "keep"),
+)
+
+
+def add_instance(parser: ArgumentParser) -> None:
+    """FILE and the options of `flowbound.read`."""
+    parser.add_argument("file", metavar="FILE", help="an instance: JSON, a job table, a matrix or a benchmark file")
+    add_problem(parser)
+    group = parser.add_argument_group("reading FILE")
+    group.add_argument("--instance", metavar="NAME_OR_NUMBER", help="which instance or sheet, counting from 1")
+    group.add_argument("--layout", help="job-rows, job-columns or a benchmark's layout, where it is not clear")
+    group.add_argument("--encoding", help="such as cp1250, for a file that is not Unicode")
+    group.add_argument("--separator", help="one character, or tab or space")
+    group.add_argument("--decimal", choices=("point", "comma"), help="the decimal mark, to settle 1,500")
+    group.add_argument("--empty-is-zero", action="store_true", help="an empty time skips the stage")
+    for flag, meaning in ("--ignore", "leave out"), ("--keep", "read as a job or a stage"):
+        group.add_argument(flag, metavar="NAME", action="append", default=[], help=f"a row or column to {meaning}")
+
+
+def add_problem(parser: ArgumentParser) -> None:
+    """The options that set what a file does not say, or override it."""
+    group = parser.add_argument_group("the problem")
+    group.add_argument("--objective", metavar="NAME", help=", ".join(OBJECTIVES))
+    group.add_argument("--machines", type=machine_counts, metavar="N[,N...]", help="for all stages, or for each")
+    group.add_argument("--no-wait", action="store_true", default=None, help="jobs never wait between stages")
+    group.add_argument(
+        "--wait", "--no-no-wait", dest="no_wait", action="store_false", default=None, help="jobs may wait"
+    )
+    group.add_argument("--permutation", action=BooleanOptionalAction, help="one job order on all stages")
+    group.add_argument("--load-ratio", metavar="R", help="split a task graph into two stages, such as 1 or 2/3")
+
+
+def read_options(args: Namespace) -> dict[str, Any]:
+    """The keywords of `flowbound.read` that the command has options for."""
+    return {key: getattr(args, key) for key in _READ_OPTIONS if hasattr(args, key)}
+
+
+def read_instance(args: Namespace) -> Instance:
+    """The instance that the options of `add_instance` describe."""
+    from ..formats.reading import read
+
+    return read(args.file, **read_options(args))
+
+
+def machine_counts(text: str) -> int | list[int]:
+    """One count for all stages, or a list."""
+    counts = [positive(part) for part in re.split(r"[,;\s]+", text.strip(" ,;"))]
+    return counts[0] if len(counts) == 1 else counts
+
+
+def positive(text: str) -> int:
+    """A whole number from 1."""
+    if not text.isdecimal() or len(text) > 18 or not int(text):
+        raise ArgumentTypeError(f"{text!r} is not a whole number from 1")
+    return int(text)
+
+
+def amount(text: str) -> float:
+    """A number that is not negative."""
+    try:
+        number = float(text)
+    except ValueError:
+        number = math.nan
+    if not number >= 0:
+        raise ArgumentTypeError(f"{text!r} is not a number from 0")
+    return number
+
+
+def share(text: str) -> float:
+    """A fraction such as 0.01, or a percentage such as 1%."""
+    return amount(text[:-1]) / 100 if text.endswith("%") else amount(text)

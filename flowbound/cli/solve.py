@@ -1,0 +1,37 @@
+"""``flowbound solve``."""
+
+from argparse import ArgumentParser, Namespace
+
+from ..models import Result
+from .options import add_instance, read_instance, share
+from .searching import add_search, check_search_outputs, deliver, limits
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add_instance(parser)
+    add_search(parser)
+    parser.add_argument("--method", default="auto", help="see 'flowbound methods' (default: auto)")
+    parser.add_argument("--start", metavar="SCHEDULE", help="a result, a schedule table or a job order to improve")
+    parser.add_argument("--gap-limit", type=share, default=0.0, metavar="GAP", help="stop at this gap: 0.01 or 1%%")
+    group = parser.add_argument_group("the exact methods")
+    group.add_argument("--warm-start", default="heuristic", metavar="KIND", help="(default: heuristic)")
+    group.add_argument("--mip-solver", metavar="NAME", help="the solver of --method mip")
+    group.add_argument("--formulation", metavar="NAME", help="the model of --method mip")
+
+
+def run(args: Namespace) -> int:
+    check_search_outputs(args, Result)
+    instance = read_instance(args)
+    from ..solving import solve
+
+    result = solve(
+        instance,
+        method=args.method,
+        start=args.start,
+        gap_limit=args.gap_limit,
+        warm_start=args.warm_start,
+        mip_solver=args.mip_solver,
+        formulation=args.formulation,
+        **limits(args),
+    )
+    return deliver(args, result, show_schedule=not args.output)

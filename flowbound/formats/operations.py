@@ -1,0 +1,187 @@
+"""A schedule's rows, from entries that may leave out ends, sublots and machines."""
+
+import math
+import re
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from difflib import get_close_matches
+from fractions import Fraction
+from functools import lru_cache
+from numbers import Integral
+from typing import Any, NamedTuple
+
+from ..models import InputError, Instance, Operation, Schedule, limits
+from ..models.errors import unknown
+from ..models.numbers import Number, exact, simplest
+from . import documents
+from .names import Names
+from .source import at
+from .spelling import fraction_text, number_of, title_word, whole_number
+
+KEYS = Operation._fields
+REQUIRED = ("job", "stage", "start")
+ALIASES = {
+    **dict.fromkeys(("jobid", "jobname"), "job"),
+    **dict.fromkeys(("stageid", "stagename"), "stage"),
+    **dict.fromkeys(("starttime", "begin"), "start"),
+    **dict.fromkeys(("endtime", "finish", "finishtime", "completion"), "end"),
+    **dict.fromkeys(("machine", "machineid"), "machines"),
+    "sublots": "sublot",
+}
+
+
+class _Entry(NamedTuple):
+    job: str
+    stage: str
+    sublot: int | None
+    start: Number
+    end: Number | None
+    machines: tuple[int, ...]
+
+
+def snapped(time: Number, tick: Fraction) -> Number:
+    """The multiple of `tick` that a rounded time stands for, as 0.3333333333 does for a third; else the time."""
+    if time.denominator == 1 or not (ticks := time / tick) % 1:
+        return time
+    nearest = round(ticks)
+    is_close = abs(ticks - nearest) <= min(Fraction(max(1, abs(nearest)), 10**9), Fraction(1, 10))
+    return simplest(nearest * tick) if is_close else time
+
+
+def time_value(time: Number, tick: Fraction) -> int | float | str:
+    """A time as a file holds it: a number if that reads back exactly, else text such as ``1/7``."""
+    if time.denominator == 1:
+        return time.numerator
+    with suppress(InputError):  # a tiny float has more digits than a reader takes
+        if snapped(exact(float(time)), tick) == time:
+            return float(time)
+    return fraction_text(time)
+
+
+def schedule_from(
+    instance: Instance, entries: Iterable[tuple[str, dict[str, Any]]], number: Callable[[Any], Number] = number_of
+) -> Schedule:
+    """The rows for entries under `KEYS`, each with its place. Nothing is checked but their form.
+
+    A name that the instance lacks stays as it is, for the checker to report.
+    """
+    given = list(entries)
+    jobs = Names(instance.job_names).resolve([entry["job"] for _, entry in given], "job")
+    stages = Names(instance.stage_names).resolve([entry["stage"] for _, entry in given], "stage")
+    by_job = defaultdict(list)
+    denominator = 1
+    for (place, entry), job, stage in zip(given, jobs, stages, strict=True):
+        with at(place):
+            row = _Entry(job, stage, *_numbers(entry, number, instance.tick), _machines(entry.get("machines", ())))
+            denominator = math.lcm(denominator, row.start.denominator, (row.end or 0).denominator)
+            if denominator > 10 ** (4 * limits.DIGITS):
+                raise InputError("the times have no common unit of a workable size")
+        by_job[job].append(row)
+    index = {name: job for job, name in enumerate(instance.job_names)}
+    return tuple(row for name, rows in by_job.items() for row in _completed(instance, index.get(name), rows))
+
+
+def _numbers(
+    entry: dict[str, Any], number: Callable[[Any], Number], tick: Fraction
+) -> tuple[int | None, Number, Number | None]:
+    found: dict[str, Any] = {}
+    for key in "sublot", "start", "end":
+        try:
+            if key in entry:
+                found[key] = (
+                    whole_number(number(entry[key])) if key == "sublot" else snapped(number(entry[key]), tick)
+                )
+        except InputError as error:
+            raise InputError(f"{key} {error}") from None
+    return found.get("sublot"), found["start"], found.get("end")
+
+
+def _machines(value: object) -> tuple[int, ...]:
+    """Machines from a list, one number, or text such as ``1 2`` or ``M1, M2``."""
+    if isinstance(value, str):
+        parts = [re.fullmatch(r"[A-Za-z]*(\d{1,9})(\.0)?", part) for part in re.findall(r"[^][()\s,;+&|]+", value)]
+        if not all(parts):
+            raise InputError(f"machines must be numbers such as 1 2, not {value[:40]!r}")
+        return tuple(int(part[1]) for part in parts if part)
+    listed = value if isinstance(value, Iterable) and not isinstance(value, dict) else [value]
+    numbers = [item if type(item) is int else documents.number(item, "a machine") for item in listed]
+    if not all(isinstance(number, Integral) and abs(number) < 10**9 for number in numbers):
+        raise InputError("machines must be whole numbers of at most nine digits")
+    return tuple(map(int, numbers))
+
+
+def _completed(instance: Instance, job: int | None, entries: Sequence[_Entry]) -> Iterator[Operation]:
+    """One job's rows. Where sublots are not numbered, a stage's rows count in the order of their starts."""
+    lots = 1 if job is None else instance.sublots[job]
+    times = {} if job is None else dict(zip(instance.stage_names, instance.times[job], strict=True))
+    pieces = times if lots == 1 else {stage: simplest(Fraction(time, lots)) for stage, time in times.items()}
+    by_stage = {entry.stage: entry for entry in entries}
+    unnumbered = lots > 1 and all(entry.sublot is None for entry in entries)
+    if unnumbered and len(by_stage) == len(entries) and all(map(pieces.get, by_stage)):
+        yield from _streamed([by_stage[stage] for stage in pieces if stage in by_stage], pieces, lots, instance)
+        return
+    counts: dict[str, int] = defaultdict(int)
+    for entry in sorted(entries, key=lambda entry: entry.start) if unnumbered else entries:
+        counts[entry.stage] += 1
+        sublot = (counts[entry.stage] if unnumbered else 1) if entry.sublot is None else entry.sublot
+        end = simplest(entry.start + pieces.get(entry.stage, 0)) if entry.end is None else entry.end
+        yield Operation(entry.job, entry.stage, sublot, entry.start, end, entry.machines)
+
+
+def _streamed(stays: list[_Entry], pieces: dict[str, Number], lots: int, instance: Instance) -> Iterator[Operation]:
+    """The sublots of a job that has one entry for each stage: all but the first start as early as they can."""
+    arrivals: list[Number] = [stays[0].start] * lots
+    slowest = max(pieces.values())
+    for stay in stays:
+        start, piece = stay.start, pieces[stay.stage]
+        for sublot in range(lots):
+            start = max(start, arrivals[sublot]) if sublot else start
+            end = start + piece
+            if sublot == lots - 1 and stay.end is not None:
+                start, end = max(start, stay.end - piece), stay.end
+            yield Operation(stay.job, stay.stage, sublot + 1, simplest(start), simplest(end), stay.machines)
+            arrivals[sublot] = end
+            start += slowest if instance.no_wait else piece
+
+
+def listed_schedule(instance: Instance, rows: Iterable[object]) -> Schedule:
+    """The schedule in rows from JSON or Python: objects, `Operation`s, or ``(job, stage, start)``."""
+    return schedule_from(instance, (_listed_entry(row, number) for number, row in enumerate(rows, 1)))
+
+
+def _listed_entry(row: object, number: int) -> tuple[str, dict[str, Any]]:
+    with at(place := f"schedule row {number}"):
+        if hasattr(row, "_asdict"):
+            row = row._asdict()
+        elif hasattr(row, "tolist"):
+            row = row.tolist()
+        if isinstance(row, list | tuple):
+            if len(row) not in (len(REQUIRED), len(KEYS)):
+                raise InputError(f"give ({', '.join(REQUIRED)}) or ({', '.join(KEYS)})")
+            row = dict(zip(KEYS if len(row) == len(KEYS) else REQUIRED, row, strict=True))
+        if isinstance(row, Mapping) and not row.keys() <= set(KEYS):
+            titles = key_columns(list(map(str, row)))
+            row = {key: list(row.values())[column] for key, column in titles.items()}
+        return place, documents.fields(row, KEYS, REQUIRED)
+
+
+def key_columns(titles: Sequence[str]) -> dict[str, int]:
+    """Where each of `KEYS` stands among the titles. Others are passed over, unless they look misspelt."""
+    found = {}
+    for column, title in enumerate(titles):
+        if key := _key_of(title):
+            if key in found:
+                raise InputError(f"{titles[found[key]]!r} and {title!r} both give the {key}")
+            found[key] = column
+    return found
+
+
+@lru_cache(256)
+def _key_of(title: str) -> str | None:
+    word = title_word(title)
+    if word in KEYS or word in ALIASES:
+        return ALIASES.get(word, word)
+    if get_close_matches(word[:80], KEYS, cutoff=0.85):
+        raise InputError(unknown("key", title, KEYS))
+    return None

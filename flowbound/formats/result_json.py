@@ -1,0 +1,216 @@
+"""Results and bounds as JSON."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+from ..models import OBJECTIVES, Bound, InputError, Instance, Progress, Result, Schedule, check, evaluate
+from ..models.numbers import Number, plain, simplest
+from . import documents
+from .atomic import PathLike
+from .differences import difference
+from .documents import Document, fields, items
+from .instance_json import instance_document, instance_draft
+from .operations import listed_schedule, time_value
+from .source import Source, at
+from .spelling import choice, fraction_text, long_fraction
+
+_NUMBERS = ("value", "lower_bound", "checked_bound")
+_METHODS = ("method", "bound_method", "checked_method")
+_KEYS = (
+    *("objective", "status", *_NUMBERS, "gap", "checked_gap", "exact", "seconds", *_METHODS),
+    *("interrupted", "warnings", "schedule", "certificate", "history", "problem"),
+)
+
+
+def result_document(found: Bound) -> Document:
+    """A result as a JSON object; for a bound, the same without the schedule's part."""
+    entries: Document = {
+        "objective": found.objective,
+        "lower_bound": found.lower_bound,
+        "checked_bound": found.checked_bound,
+        "seconds": round(found.seconds, 4),
+        "bound_method": found.bound_method,
+        "checked_method": found.checked_method,
+        "interrupted": found.interrupted,
+        "warnings": list(found.warnings),
+        "certificate": found.certificate,
+        "problem": instance_document(found.instance),
+    }
+    if isinstance(found, Result):
+        entries |= {
+            "status": found.status,
+            "value": found.value,
+            "gap": None if math.isinf(found.gap) else found.gap,
+            "checked_gap": None if math.isinf(found.checked_gap) else found.checked_gap,
+            "method": found.method,
+            "schedule": schedule_rows(found),
+            "history": [step._asdict() | {"seconds": round(step.seconds, 4)} for step in found.history],
+        }
+    exact = {key: getattr(found, f"exact_{key}") for key in _NUMBERS if key in entries}
+    if lost := {key: fraction_text(value) for key, value in exact.items() if _real(plain(value), key) != value}:
+        entries["exact"] = lost
+    head = {"version": documents.VERSION, "instance": found.instance.name}
+    return head | {key: entries[key] for key in _KEYS if key in entries}
+
+
+def schedule_rows(result: Result) -> list[Document]:
+    """The schedule as JSON objects."""
+    tick = result.instance.tick
+    return [
+        row._asdict()
+        | {"start": time_value(row.start, tick), "end": time_value(row.end, tick), "machines": list(row.machines)}
+        for row in result.schedule
+    ]
+
+
+@dataclass(frozen=True)
+class Claims:
+    """What a result's document says. Only its form has been checked.
+
+    `stated` holds the value and the bounds as their fields give them, and `exact` any fractions beside them.
+    """
+
+    entries: Document
+    objective: str | None
+    problem: Instance | None
+    stated: dict[str, Number]
+    exact: dict[str, Number]
+    gaps: dict[str, float]
+
+    @property
+    def has_schedule(self) -> bool:
+        """Whether it is a result, and not a bound alone."""
+        return "schedule" in self.entries
+
+    @property
+    def status(self) -> str | None:
+        """The status, in lower case."""
+        return str(self.entries["status"]).strip().lower() if "status" in self.entries else None
+
+    def schedule(self, instance: Instance) -> Schedule:
+        """The rows, with their times on the instance's ticks."""
+        return listed_schedule(instance, items(self.entries["schedule"], "schedule"))
+
+    def number(self, key: str, *candidates: Number) -> Number:
+        """A value or a bound. A float with no fraction beside it stands for a candidate that rounds to it."""
+        if key in self.exact:
+            return self.exact[key]
+        stated = self.stated[key]
+        return next((number for number in candidates if is_rounding(stated, number)), stated)
+
+    def mismatch(self, instance: Instance) -> str | None:
+        """How the document's problem differs from `instance`, if it does."""
+        if self.problem is not None and (found := difference(self.problem, instance)):
+            return found
+        if self.objective not in (None, instance.objective):
+            return difference(instance.replace(objective=self.objective), instance)
+        return None
+
+
+def is_rounding(stated: Number, number: Number) -> bool:
+    """Whether a file may hold `stated` for `number`: it is the same, or the float nearest to a fraction."""
+    return stated == number or (number.denominator > 1 and float(stated) == float(number))
+
+
+def claims_of(document: object) -> Claims:
+    """The claims in a JSON object. Keys that we do not know are passed over."""
+    documents.check_version(document)
+    entries = fields(document, _KEYS, others=True)
+    if not entries.keys() & {"schedule", "lower_bound"}:
+        raise InputError("this is not a result: it has neither a 'schedule' nor a 'lower_bound'")
+    is_result = entries.keys() & {"schedule", "value", "status", "gap", "checked_gap"}
+    numbers = _NUMBERS if is_result else _NUMBERS[1:]
+    fields(entries, _KEYS, required=[*numbers, *(("schedule", "status") if is_result else ())])
+    with at("exact"):
+        exact = {key: long_fraction(text) for key, text in fields(entries.get("exact", {}), numbers).items()}
+    with at("problem"):
+        problem = instance_draft(entries["problem"]).build() if "problem" in entries else None
+    assert isinstance(document, Mapping)
+    gaps = [key for key in ("gap", "checked_gap") if key in entries or (is_result and key in document)]
+    return Claims(
+        entries,
+        choice(entries["objective"], OBJECTIVES, "objective") if "objective" in entries else None,
+        problem,
+        {key: _real(entries[key], key) for key in numbers},
+        exact,
+        {key: float(_real(entries[key], key)) if key in entries else math.inf for key in gaps},
+    )
+
+
+def _real(value: object, key: str) -> Number:
+    """A number that was computed, and so may have more digits than a time."""
+    if isinstance(value, int | float | Decimal) and not isinstance(value, bool):
+        decimal = Decimal(repr(float(value)) if isinstance(value, float) else value)
+        if decimal.is_finite() and decimal.adjusted() < 100 and int(decimal.as_tuple().exponent) > -400:
+            return simplest(Fraction(decimal))
+    return documents.number(value, key)
+
+
+def read_result(path: PathLike, instance: Instance | None = None) -> Result | Bound:
+    """Read what `write` wrote. `instance` is needed only for a file that does not hold its problem.
+
+    The schedule and its value are checked. The bounds are taken on trust: `verify` checks them.
+    """
+    with at(path):
+        claims = claims_of(documents.parse(Source(path)))
+        if (instance := instance or claims.problem) is None:
+            raise InputError("the file does not hold its problem, so the instance must be given with it")
+        if mismatch := claims.mismatch(instance):
+            raise InputError(mismatch)
+        return _result(claims, instance) if claims.has_schedule else Bound(**_bound_fields(claims, instance))
+
+
+def _result(claims: Claims, instance: Instance) -> Result:
+    schedule = claims.schedule(instance)
+    if violations := check(instance, schedule):
+        raise InputError(f"the schedule is not feasible: {violations[0]}")
+    value = evaluate(instance, schedule)
+    if not is_value(claims.number("value"), value):
+        raise InputError(f"the schedule's value is {plain(value)}, not {plain(claims.number('value'))}")
+    bound = _bound_fields(claims, instance, *([value] if claims.status == "optimal" else []))
+    if bound["exact_lower_bound"] > value:
+        raise InputError("lower_bound is above the schedule's value")
+    with at("history"):
+        history = tuple(map(_progress, items(claims.entries.get("history", []), "it")))
+    method = documents.name(claims.entries.get("method", "unknown"), "method")
+    return Result(**bound, schedule=schedule, exact_value=value, method=method, history=history)
+
+
+def is_value(stated: Number, value: Number) -> bool:
+    """Whether `stated` is the value, allowing for a sum that was taken in floats."""
+    return is_rounding(stated, value) or (stated.denominator > 1 and abs(stated - value) * 10**12 <= value)
+
+
+def _bound_fields(claims: Claims, instance: Instance, *candidates: Number) -> Document:
+    entries = claims.entries
+    lower, checked = (claims.number(key, *candidates) for key in ("lower_bound", "checked_bound"))
+    if not 0 <= checked <= lower:
+        raise InputError("checked_bound must lie from 0 to lower_bound")
+    if not isinstance(certificate := entries.get("certificate", {}), Mapping):
+        raise InputError("certificate must be an object")
+    return {
+        "instance": instance,
+        "exact_lower_bound": lower,
+        "exact_checked_bound": checked,
+        "certificate": certificate,
+        **{key: documents.name(entries.get(key, "unknown"), key) for key in _METHODS[1:]},
+        "seconds": float(_real(entries.get("seconds", 0), "seconds")),
+        "interrupted": documents.truth(entries.get("interrupted", False), "interrupted"),
+        "warnings": tuple(
+            documents.name(text, "a warning") for text in items(entries.get("warnings", []), "warnings")
+        ),
+    }
+
+
+def _progress(entry: Any) -> Progress:
+    step = fields(entry, Progress._fields, required=("seconds", "lower_bound", "method"), others=True)
+    return Progress(
+        float(_real(step["seconds"], "seconds")),
+        plain(_real(step["value"], "value")) if "value" in step else None,
+        plain(_real(step["lower_bound"], "lower_bound")),
+        documents.name(step["method"], "method"),
+    )

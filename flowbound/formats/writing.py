@@ -1,0 +1,96 @@
+"""`write`, `to_json` and `to_frame`: instances and results on their way out."""
+
+import csv
+import io
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from ..models import Bound, InputError, Instance, Operation, Result
+from ..models.numbers import plain
+from .atomic import PathLike, ensure_writable, replacing
+from .documents import Document, dumps
+from .instance_json import instance_document
+from .result_json import result_document, schedule_rows
+from .source import at, extra
+from .workbook import write_sheet
+
+
+def to_json(thing: Instance | Bound) -> dict[str, Any]:
+    """An instance, a result or a bound as the plain data of its JSON document."""
+    if not isinstance(thing, Instance | Bound):
+        raise InputError(f"only an instance, a result or a bound has a document, not a {type(thing).__name__}")
+    return instance_document(thing) if isinstance(thing, Instance) else result_document(thing)
+
+
+def to_frame(result: Result) -> Any:
+    """The schedule as a pandas frame, with times as plain numbers and each row's machines as a tuple."""
+    rows = [(*row[:3], plain(row.start), plain(row.end), row.machines) for row in result.schedule]
+    return extra("pandas").DataFrame(rows, columns=Operation._fields)
+
+
+def write(thing: Instance | Bound, path: PathLike) -> None:
+    """Write an instance, a result or a bound as ``.json``, or a result's schedule as ``.csv``, ``.tsv`` or ``.xlsx``.
+
+    The file is replaced atomically.
+    """
+    writer = _writer(type(thing), path)
+    with replacing(path) as draft:
+        writer(thing, draft)
+
+
+def ensure_savable(kind: type[Instance | Bound], path: PathLike) -> None:
+    """Raise `InputError` now if `write` could not put a `kind` there."""
+    _writer(kind, path)
+    ensure_writable(path)
+
+
+def _writer(kind: type, path: PathLike) -> Callable[[Any, Path], None]:
+    suffix = Path(path).suffix.lower() or ".json"
+    suffixes = list(_WRITERS) if issubclass(kind, Result) else [".json"]
+    with at(f"cannot write {path}"):
+        if suffix not in suffixes:
+            raise InputError(f"the suffix must be {' or '.join(suffixes)}")
+        if suffix == ".xlsx":
+            extra("openpyxl")
+    return _WRITERS[suffix]
+
+
+def _write_json(thing: Instance | Bound, path: Path) -> None:
+    path.write_bytes(dumps(to_json(thing)).encode(errors="backslashreplace"))
+
+
+def _table(result: Result) -> list[list[Any]]:
+    def cells(row: Document) -> list[Any]:
+        machines = row.pop("machines")
+        return [*row.values(), machines[0] if len(machines) == 1 else " ".join(map(str, machines))]
+
+    return [list(Operation._fields), *map(cells, schedule_rows(result))]
+
+
+def _write_text(separator: str, result: Result, path: Path) -> None:
+    """A name that a spreadsheet would run as a formula gets an apostrophe in front, which `certify` removes."""
+    text = io.StringIO()
+    csv.writer(text, delimiter=separator).writerows(
+        [
+            f"'{cell}" if isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@")) else cell
+            for cell in row
+        ]
+        for row in _table(result)
+    )
+    content = text.getvalue()
+    # Without a byte-order mark, Excel takes UTF-8 for its local code page.
+    path.write_bytes(content.encode("ascii" if content.isascii() else "utf-8-sig", errors="replace"))
+
+
+def _write_workbook(result: Result, path: Path) -> None:
+    write_sheet(path, "schedule", _table(result))
+
+
+_WRITERS: dict[str, Callable[[Any, Path], None]] = {
+    ".json": _write_json,
+    ".csv": partial(_write_text, ","),
+    ".tsv": partial(_write_text, "\t"),
+    ".xlsx": _write_workbook,
+}

@@ -1,0 +1,170 @@
+"""`verify`: re-check a result from the instance alone, in exact arithmetic and with no solver."""
+
+import math
+import os
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from .formats import documents
+from .formats.atomic import PathLike
+from .formats.result_json import Claims, claims_of, is_rounding, is_value, result_document
+from .formats.source import Source, at
+from .formats.spelling import distance, figure
+from .models import Bound, Instance, check, evaluate
+from .models.numbers import Number, plain, simplest
+from .models.proofs import Refused, proven_bound
+from .models.result import gap_between
+
+MOST_SHOWN = 50
+
+
+@dataclass(frozen=True, repr=False)
+class Verification:
+    """What `verify` found. It is true if `ok`, and prints as a report.
+
+    Attributes
+    ----------
+    problems
+        Each claim that does not hold.
+    value
+        The value of the schedule, if there is one and it is feasible.
+    proven_bound
+        What the certificate proves; 0 without one.
+    lower_bound
+        The bound that the result claims. Above `proven_bound`, it rests on the word of `bound_method`.
+    """
+
+    instance: Instance
+    problems: tuple[str, ...]
+    value: Number | None = None
+    proven_bound: Number = 0
+    lower_bound: Number = 0
+    bound_method: str = ""
+
+    @property
+    def ok(self) -> bool:
+        """Whether all that can be checked holds."""
+        return not self.problems
+
+    @property
+    def fully_checked(self) -> bool:
+        """Whether it is `ok` and nothing rests on a solver's word."""
+        return self.ok and self.lower_bound <= self.proven_bound
+
+    @property
+    def proven_optimal(self) -> bool:
+        """Whether it is `ok` and the certificate alone shows the schedule to be optimal."""
+        return self.ok and self.value == self.proven_bound
+
+    def lines(self) -> list[str]:
+        """The report."""
+        name, objective = self.instance.name, self.instance.objective
+        if not self.ok:
+            more = [f"and {len(self.problems) - MOST_SHOWN:,} more"] * (len(self.problems) > MOST_SHOWN)
+            listed = (f"  {problem}" for problem in (*self.problems[:MOST_SHOWN], *more))
+            return [f"Refused: the result does not hold for {name!r}.", *listed]
+        lines = [f"Verified for {name!r}{'' if self.fully_checked else ', in part'}."]
+        if self.value is not None:
+            lines.append(f"  checked: the schedule is feasible, with {objective} {figure(self.value)}")
+        if self.proven_bound:
+            lines.append(f"  checked: no schedule has {objective} below {figure(self.proven_bound)}")
+        if self.value is not None and (self.proven_bound or self.proven_optimal):
+            gap = gap_between(self.value, self.proven_bound)
+            lines.append(f"  checked: the schedule is {'optimal' if self.proven_optimal else distance(gap)}")
+        if not self.fully_checked:
+            claim = (
+                f"the bound {figure(self.lower_bound)}{', and so optimality,' * (self.lower_bound == self.value)}"
+            )
+            source = f" ({self.bound_method})" if self.bound_method else ""
+            lines.append(f"  not checked: {claim} rests on a solver's word{source}")
+        return lines
+
+    def to_json(self) -> dict[str, Any]:
+        """The report as the plain data of a JSON document."""
+        return {
+            "version": documents.VERSION,
+            "instance": self.instance.name,
+            "objective": self.instance.objective,
+            "ok": self.ok,
+            "fully_checked": self.fully_checked,
+            "proven_optimal": self.proven_optimal,
+            "value": None if self.value is None else plain(self.value),
+            "proven_bound": plain(self.proven_bound),
+            "lower_bound": plain(self.lower_bound),
+            "problems": list(self.problems),
+        }
+
+    def __bool__(self) -> bool:
+        return self.ok
+
+    def __repr__(self) -> str:
+        return "\n".join(self.lines())
+
+
+def verify(instance: Instance, result: Bound | Mapping[str, Any] | PathLike) -> Verification:
+    """Re-check a result or a bound, given as itself, as its JSON document or as a path.
+
+    The schedule, its value, the certificate, the gap and the status are all judged against `instance`. A result
+    that was made for other data or settings is refused.
+
+    Raises
+    ------
+    InputError
+        If it is not a result at all. A wrong claim is no error, but one of the report's `problems`.
+    """
+    if isinstance(result, str | os.PathLike):
+        with at(result):
+            return _judged(instance, claims_of(documents.parse(Source(result))))
+    return _judged(instance, claims_of(result_document(result) if isinstance(result, Bound) else result))
+
+
+def _judged(instance: Instance, claims: Claims) -> Verification:
+    if mismatch := claims.mismatch(instance):
+        return Verification(instance, (mismatch,))
+    problems = [
+        f"{key} is {figure(claims.stated[key])}, and its exact form is {figure(number)}"
+        for key, number in claims.exact.items()
+        if not is_rounding(claims.stated[key], number)
+    ]
+    value = None
+    if claims.has_schedule:
+        schedule = claims.schedule(instance)
+        problems += (violations := list(map(str, check(instance, schedule))))
+        value = None if violations else evaluate(instance, schedule)
+
+    proven: Number = 0
+    certificate = claims.entries.get("certificate", {})
+    try:
+        if certificate != {} or claims.number("checked_bound"):
+            proven = simplest(proven_bound(instance, certificate))
+        if (checked := claims.number("checked_bound", proven)) > proven:
+            problems.append(f"the certificate proves only {plain(proven)}, and checked_bound is {plain(checked)}")
+    except Refused as refusal:
+        problems.append(f"the certificate is refused: {refusal}")
+
+    candidates = [value, proven] if value is not None and claims.status == "optimal" else [proven]
+    lower, checked = claims.number("lower_bound", *candidates), claims.number("checked_bound", proven)
+    if not 0 <= checked <= lower:
+        problems.append(f"checked_bound is {plain(checked)}, and must lie from 0 to lower_bound, {plain(lower)}")
+    elif value is not None:
+        problems += _wrong_conclusions(claims, value, lower, checked)
+    if value is not None and proven > value:
+        problems.append(f"the certificate gives {plain(proven)}, above a feasible schedule: please report this")
+    method = documents.name(claims.entries.get("bound_method", ""), "bound_method")
+    return Verification(instance, tuple(problems), value, proven, lower, method)
+
+
+def _wrong_conclusions(claims: Claims, value: Number, lower: Number, checked: Number) -> Iterator[str]:
+    """What is wrong among the value, the status and the gaps of a feasible schedule."""
+    if not is_value(stated := claims.number("value"), value):
+        yield f"the schedule's value is {plain(value)}, not {plain(stated)}"
+    if lower > value:
+        yield f"lower_bound is {plain(lower)}, above the schedule's value of {plain(value)}"
+        return
+    if claims.status != (status := "optimal" if lower == value else "feasible"):
+        yield f"with the value {plain(value)} and the bound {plain(lower)}, the status must be {status!r}"
+    for key, claimed in claims.gaps.items():
+        gap = gap_between(value, lower if key == "gap" else checked)
+        if not math.isclose(claimed, gap, abs_tol=1e-6):
+            yield f"{key} is {gap:.6g}, not {claimed:.6g}"
