@@ -1,0 +1,118 @@
+"""Raising the bound by moving the prices: the volume algorithm (Barahona and Anbil, 2000)."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numba import uint64
+
+from ...jit import kernel
+from ...models.line import Floats
+from .grid import Grid, Ways, sweep
+
+BEST, DRIFT, TRIAL = range(3)
+VALUE, PACE = range(2)
+MEAN, SQUARE = range(2)
+
+
+class Dual(NamedTuple):
+    """The state of an ascent. A trial is the best prices plus the pace times the drift, the averaged overload."""
+
+    prices: Floats  # BEST, DRIFT and TRIAL, each by stage and bucket
+    tolls: Floats  # the same by precedence
+    moments: Floats  # MEAN and SQUARE: the averaged steps, by job and stage
+    dials: Floats  # VALUE, the bound at the best prices, and PACE
+    changes: Floats  # by stage and bucket: by how much the load changes; zero between calls
+
+
+def dual_for(grid: Grid, buckets: int) -> Dual:
+    """An ascent at zero prices."""
+    jobs, stages = grid.enter.shape
+    shapes = (3, stages, buckets), (3, len(grid.arcs)), (2, jobs, stages), 2, (stages, buckets + 2)
+    return Dual(*map(np.zeros, shapes))
+
+
+@kernel(allocates=False)
+def ascend(grid: Grid, ways: Ways, dual: Dual, steps: int, memory: float, enough: float) -> None:
+    """Try `steps` sets of prices, or until the value passes `enough`. Averages keep the share `memory` each time."""
+    for _ in range(steps):
+        value = evaluate(grid, ways, dual, dual.dials[PACE], -1.0)
+        better = value > dual.dials[VALUE]
+        _absorb(grid, ways, dual, 1 - memory, better)
+        dual.dials[PACE] *= 1.1 if better else 0.97
+        if better:
+            dual.dials[VALUE] = value
+            if value > enough:
+                break
+
+
+@kernel(allocates=False)
+def evaluate(grid: Grid, ways: Ways, dual: Dual, pace: float, slack: float) -> float:
+    """The bound on the weighted steps at the trial prices of this pace. `sweep` gets the `slack`.
+
+    Buckets that no window reaches count as free.
+    """
+    jobs, stages = grid.enter.shape
+    value = 0.0
+    for stage in range(stages):
+        best, drift, trial = dual.prices[BEST, stage], dual.prices[DRIFT, stage], dual.prices[TRIAL, stage]
+        first, beyond = len(best), 0
+        for job in range(jobs):
+            first = min(first, int(grid.enter[job, stage]) + ways.low[job, stage])
+            beyond = max(beyond, int(np.ceil(grid.leave[job, stage])) + ways.high[job, stage])
+            ways.slopes[job, stage] = grid.slopes[job, stage]
+        ways.reach[stage, 0], ways.reach[stage, 1] = first, beyond
+        paid, total, stride = ways.paid[stage], 0.0, pace / grid.machines[stage] ** 1.5
+        for bucket in range(uint64(first), uint64(beyond)):
+            trial[bucket] = price = max(0.0, best[bucket] + stride * drift[bucket])
+            paid[bucket] = total
+            total += price
+        paid[beyond] = paid[beyond + 1] = total
+        value -= grid.machines[stage] * total
+    for arc in range(len(grid.arcs)):
+        before, its_stage, after, stage = grid.arcs[arc, 0], grid.arcs[arc, 1], grid.arcs[arc, 2], grid.arcs[arc, 3]
+        toll = max(0.0, dual.tolls[BEST, arc] + pace * grid.toll_pace * dual.tolls[DRIFT, arc])
+        dual.tolls[TRIAL, arc] = toll
+        ways.slopes[before, its_stage] += toll
+        ways.slopes[after, stage] -= toll
+        value += toll * (grid.leave[before, its_stage] - grid.enter[after, stage])
+    return value + sweep(grid, ways, slack)
+
+
+@kernel(allocates=False)
+def _absorb(grid: Grid, ways: Ways, dual: Dual, share: float, better: bool) -> None:
+    """Add the latest ways to the averages, and keep the trial prices if they were better."""
+    jobs, stages = grid.enter.shape
+    for stage in range(stages):
+        best, drift, trial = dual.prices[BEST, stage], dual.prices[DRIFT, stage], dual.prices[TRIAL, stage]
+        changes, first, beyond = dual.changes[stage], ways.reach[stage, 0], ways.reach[stage, 1]
+        for job in range(jobs):
+            step = ways.steps[job, stage]
+            _change(changes, grid.enter[job, stage], step, grid.sizes[job, stage], grid.whole)
+            _change(changes, grid.leave[job, stage], step, -grid.sizes[job, stage], grid.whole)
+            dual.moments[MEAN, job, stage] += share * (step - dual.moments[MEAN, job, stage])
+            dual.moments[SQUARE, job, stage] += share * (step * step - dual.moments[SQUARE, job, stage])
+        overload = -grid.machines[stage]
+        for bucket in range(uint64(first), uint64(beyond)):
+            overload += changes[bucket]
+            changes[bucket] = 0.0
+            drift[bucket] += share * (overload - drift[bucket])
+        changes[beyond] = changes[beyond + 1] = 0.0
+        for bucket in range(uint64(first), uint64(beyond if better else first)):
+            best[bucket] = trial[bucket]
+    for arc in range(len(grid.arcs)):
+        before, its_stage, after, stage = grid.arcs[arc, 0], grid.arcs[arc, 1], grid.arcs[arc, 2], grid.arcs[arc, 3]
+        overlap = grid.leave[before, its_stage] - grid.enter[after, stage]
+        overlap += ways.steps[before, its_stage] - ways.steps[after, stage]
+        dual.tolls[DRIFT, arc] += share * (overlap - dual.tolls[DRIFT, arc])
+        if better:
+            dual.tolls[BEST, arc] = dual.tolls[TRIAL, arc]
+
+
+@kernel(allocates=False, inline=True)
+def _change(changes: Floats, time: float, step: int, size: float, whole: bool) -> None:
+    """Record that the load rises by `size` at ``time + step``."""
+    bucket = uint64(int(time) + step)
+    changes[bucket] += size
+    if not whole:
+        changes[bucket] -= size * (time - int(time))
+        changes[bucket + uint64(1)] += size * (time - int(time))

@@ -1,0 +1,152 @@
+"""The jobs' cheapest ways through priced stages, in floating point on a grid of delays."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numba import uint64
+
+from ...jit import kernel
+from ...models.line import Floats, Ints, Line
+from .chains import Chains
+
+
+class Grid(NamedTuple):
+    """Chains with time counted in buckets. Step s of a job delays it by s buckets more than its first stage must."""
+
+    enter: Floats  # by job and stage: where the interval begins at step 0
+    leave: Floats
+    sizes: Floats
+    slopes: Floats  # the job's rate at its last stage
+    machines: Floats
+    arcs: Ints
+    toll_pace: float  # how fast a precedence's price moves, compared with a bucket's
+    no_wait: bool
+    whole: bool  # a bucket is one tick, so that the grid leaves out no start
+
+
+class Ways(NamedTuple):
+    """What `sweep` reads and writes. A stage's row of `paid` sums its prices before each bucket."""
+
+    low: Ints  # by job and stage: the first step to try, which must not fall from stage to stage
+    high: Ints  # the last step to try, likewise
+    steps: Ints  # the cheapest way
+    slopes: Floats  # the cost of one step
+    reach: Ints  # by stage: the first bucket that a window reaches, and one past the last
+    paid: Floats
+    ahead: Floats  # by stage and step: the least cost of the stages before
+    behind: Floats  # by step: the least cost of the stages after
+
+
+def grid_of(line: Line, chains: Chains, width: int) -> Grid:
+    """The grid whose buckets have `width` ticks."""
+    enter = chains.earliest[:, :1] + chains.lead
+    slopes = np.zeros(enter.shape)
+    slopes[np.arange(len(slopes)), line.last] = line.rates
+    typical = float(line.hold[line.hold > 0].mean()) / width
+    return Grid(
+        enter=enter / width,
+        leave=(enter + line.hold) / width,
+        sizes=line.sizes.astype(float),
+        slopes=slopes,
+        machines=line.machines.astype(float),
+        arcs=line.arcs,
+        toll_pace=TP[0] / max(1.0, typical),
+        no_wait=line.no_wait,
+        whole=width == 1,
+    )
+
+
+TP = [0.03]
+
+
+def ways_for(grid: Grid, buckets: int) -> Ways:
+    """Room for ways that end within `buckets`."""
+    stages = len(grid.machines)
+    low, high, steps = (np.zeros(grid.enter.shape, np.int64) for _ in range(3))
+    paid, ahead = (np.zeros((stages + 1, buckets + 2)) for _ in range(2))
+    reach = np.zeros((stages, 2), np.int64)
+    return Ways(low, high, steps, np.zeros_like(grid.enter), reach, paid, ahead, np.zeros(buckets + 2))
+
+
+@kernel(allocates=False)
+def sweep(grid: Grid, ways: Ways, slack: float) -> float:
+    """Find each job's cheapest way, and return their total cost, in time linear in the steps tried.
+
+    Unless `slack` is negative, also narrow the windows to the ways that cost at most that much more.
+    """
+    jobs, stages = grid.enter.shape
+    ahead, low, high, total = ways.ahead, ways.low, ways.high, 0.0
+    for job in range(jobs):
+        least = 0.0
+        for stage in range(stages):
+            rigid, least = grid.no_wait and stage < stages - 1, np.inf
+            size, slope = grid.sizes[job, stage], ways.slopes[job, stage]
+            enter, leave, paid = grid.enter[job, stage], grid.leave[job, stage], ways.paid[stage]
+            before, after = ahead[stage], ahead[stage + 1]
+            ramp = slope * low[job, stage]
+            for step in range(uint64(low[job, stage]), uint64(high[job, stage] + 1)):
+                cost = before[step] + ramp + size * _rent(paid, enter, leave, step, grid.whole)
+                least = cost if cost < least else least
+                after[step] = cost if rigid else least
+                ramp += slope
+            if stage < stages - 1:
+                for step in range(uint64(high[job, stage] + 1), uint64(high[job, stage + 1] + 1)):
+                    after[step] = least
+        total += least
+        chosen = high[job, stages - 1]
+        for stage in range(stages - 1, -1, -1):
+            if stage == stages - 1 or not grid.no_wait:
+                chosen, after = min(chosen, high[job, stage]), ahead[stage + 1]
+                while chosen > low[job, stage] and after[uint64(chosen - 1)] == after[uint64(chosen)]:
+                    chosen -= 1
+            ways.steps[job, stage] = chosen
+        if slack >= 0:
+            _narrow(grid, ways, job, least + slack)
+    return total
+
+
+@kernel(allocates=False)
+def _narrow(grid: Grid, ways: Ways, job: int, most: float) -> None:
+    """Shrink the job's windows to the steps on some way that costs at most `most`, and to its cheapest way."""
+    stages, behind = len(grid.machines), ways.behind
+    floor = ways.low[job, stages - 1]
+    for step in range(floor, ways.high[job, stages - 1] + 1):
+        behind[step] = 0.0
+    for stage in range(stages - 1, -1, -1):
+        size, slope = grid.sizes[job, stage], ways.slopes[job, stage]
+        enter, leave, paid = grid.enter[job, stage], grid.leave[job, stage], ways.paid[stage]
+        first = last = ways.steps[job, stage]
+        least, waiting = np.inf, behind[floor]
+        for step in range(ways.high[job, stage], ways.low[job, stage] - 1, -1):
+            cost = behind[step] if step >= floor else waiting
+            cost += slope * step + size * _rent(paid, enter, leave, uint64(step), grid.whole)
+            if ways.ahead[stage, step] + cost <= most:
+                first, last = min(first, step), max(last, step)
+            least = min(least, cost)
+            behind[step] = cost if grid.no_wait else least
+        floor = ways.low[job, stage]
+        ways.low[job, stage], ways.high[job, stage] = first, last
+    order_windows(ways.low[job], ways.high[job], grid.no_wait)
+
+
+@kernel(allocates=False)
+def order_windows(low: Ints, high: Ints, no_wait: bool) -> None:
+    """Tighten one job's windows, given that its step never falls, and under no-wait never changes."""
+    last = len(low) - 1
+    for stage in range(last):
+        low[stage + 1] = max(low[stage + 1], low[stage])
+        high[last - stage - 1] = min(high[last - stage - 1], high[last - stage])
+    if no_wait:
+        for stage in range(last + 1):
+            low[stage], high[stage] = low[last], high[0]
+
+
+@kernel(allocates=False, inline=True)
+def _rent(paid: Floats, enter: float, leave: float, step: int, whole: bool) -> float:
+    """The price of one machine from ``enter + step`` to ``leave + step``."""
+    first, last, one = uint64(int(enter)) + step, uint64(int(leave)) + step, uint64(1)
+    rent: float = paid[last] - paid[first]
+    if not whole:
+        rent += (leave - int(leave)) * (paid[last + one] - paid[last])
+        rent -= (enter - int(enter)) * (paid[first + one] - paid[first])
+    return rent
