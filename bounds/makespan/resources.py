@@ -40,7 +40,8 @@ def rounded(line: Line, stage: int, parts: int) -> Resource:
     With 2 parts, a size over half of the machines weighs the whole stage, and one under half weighs nothing.
     """
     whole, rest = np.divmod(plain(line, stage).weights * parts, line.machines[stage])
-    return Resource(stage, whole * np.where(rest, parts, parts - 1))
+    weights = whole * np.where(rest, parts, parts - 1)
+    return Resource(stage, weights // np.gcd.reduce(weights))
 
 
 def resources_of(line: Line, stage: int) -> list[Resource]:
