@@ -9,6 +9,9 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from .certifying import InfeasibleSchedule as InfeasibleSchedule
     from .certifying import certify as certify
+    from .decoding import DECODERS as DECODERS
+    from .decoding import decode as decode
+    from .decoding import evaluate_orders as evaluate_orders
     from .formats.reading import instance_names as instance_names
     from .formats.reading import read as read
     from .formats.result_json import read_result as read_result
@@ -30,6 +33,9 @@ if TYPE_CHECKING:
     from .verifying import verify as verify
 
 _HOMES = {
+    "DECODERS": "decoding",
+    "decode": "decoding",
+    "evaluate_orders": "decoding",
     "Fault": "models",
     "InputError": "models",
     "Instance": "models",

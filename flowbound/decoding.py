@@ -1,0 +1,85 @@
+"""From job orders to schedules and values, for a search of your own."""
+
+from collections.abc import Iterable
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from .heuristics.insertion import decode_order, empty_profile, insert_jobs
+from .heuristics.published.arguments import job_order, job_orders, named
+from .heuristics.published.decoders import decoder_for, score_orders, score_worth
+from .models import Fault, Instance, Schedule, check
+from .models.line import Floats, Ints
+from .models.starts import schedule_of
+
+DECODERS = {
+    "gap-filling": "job by job, each operation takes the earliest gap that fits it; every setting",
+    "same-order": "job by job, behind the jobs before it (Yoon, Carpov et al., AA's first policy); every setting",
+    "first-come": "later stages take jobs as they arrive (Şerifoğlu and Ulusoy, Oğuz and Cheung)",
+    "shortest-first": "later stages take the shortest waiting job (AA's second policy)",
+}
+_OPERATIONS_PER_CALL = 1_000_000  # so that Ctrl-C is heard within a large batch
+
+
+def decode(instance: Instance, order: Iterable[str | int], decoder: str = "gap-filling") -> Schedule:
+    """The checked schedule that a decoder makes of a job order.
+
+    Parameters
+    ----------
+    order
+        Every job once, by name or by index from 0, with each job after its predecessors.
+    decoder
+        One of the `DECODERS`. ``first-come`` and ``shortest-first`` take no precedences, no-wait or permutation.
+
+    Raises
+    ------
+    InputError
+        If the order is not one of all jobs, or the decoder cannot take the instance.
+    """
+    named("decoder", decoder, DECODERS)
+    jobs = job_order(instance, order)
+    if decoder == "gap-filling":
+        starts = decode_order(instance.line, jobs)
+    else:
+        room = decoder_for(instance, decoder)
+        score_orders(room, jobs[None], np.empty(1))
+        starts = room.starts
+    schedule = schedule_of(instance, starts)
+    if violations := check(instance, schedule):
+        raise Fault(f"the decoder {decoder!r} broke a rule: {violations[0]}")
+    return schedule
+
+
+def evaluate_orders(instance: Instance, orders: Any, decoder: str = "gap-filling") -> Floats:
+    """The objective value of each order under a decoder, as an array of floats in the instance's units.
+
+    `orders` has one order to a row, each as in `decode`. An integer array is the quickest form. No schedule
+    is built or checked, and the work runs without the GIL, so threads can share a search.
+    """
+    named("decoder", decoder, DECODERS)
+    rows = job_orders(instance, orders)
+    if decoder == "gap-filling":
+        return _values_with_gaps_filled(instance, rows)
+    room, scores = decoder_for(instance, decoder), np.empty(len(rows))
+    step = max(1, _OPERATIONS_PER_CALL // room.starts.size)
+    for low in range(0, len(rows), step):
+        score_orders(room, rows[low : low + step], scores[low : low + step])
+    return _times(scores, score_worth(instance))
+
+
+def _values_with_gaps_filled(instance: Instance, orders: Ints) -> Floats:
+    line, goal = instance.line, instance.goal
+    profile, starts, ends = empty_profile(line), np.zeros_like(line.hold), np.zeros_like(line.hold)
+    values = np.empty(len(orders))
+    for row, order in enumerate(orders):
+        insert_jobs(line, order, profile, starts, ends)
+        values[row] = goal.value(goal.score(ends.max(axis=1).tolist()))
+    return values
+
+
+def _times(scores: Floats, worth: Fraction) -> Floats:
+    """Divide last where that is exact, so that three ticks of 0.1 make 0.3."""
+    if max(worth.numerator, worth.denominator) < 2**53:
+        return scores * worth.numerator / worth.denominator
+    return scores * float(worth)

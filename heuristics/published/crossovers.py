@@ -1,0 +1,163 @@
+"""The crossovers of the four genetic algorithms. Each costs O(jobs), but the search for compatible segments."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...jit import kernel
+from ...models.line import Ints
+from ..chance import Rng, below, uniform
+from .moves import two_places
+
+UNIFORM_ORDER, TWO_POINT, XO_A, XO_B, UX, OX, PMX, SEGMENTS = range(8)
+CROSSOVERS = {
+    "uniform-order": UNIFORM_ORDER,  # Şerifoğlu and Ulusoy's two
+    "two-point": TWO_POINT,
+    "xo-a": XO_A,  # Oğuz and Cheung's three, and the one they compare with
+    "xo-b": XO_B,
+    "ux": UX,
+    "ox": OX,
+    "pmx": PMX,  # Yoon's
+    "segments": SEGMENTS,  # AA's
+}
+
+
+class Mating(NamedTuple):
+    """A crossover, and the room for it."""
+
+    crossover: int
+    marked: Ints  # by job: 1 if it is among those to exchange
+    places: Ints  # by job: its place in one of the parents
+
+
+def mating_for(crossover: int, jobs: int) -> Mating:
+    """Room to cross orders of that many jobs."""
+    return Mating(crossover, np.zeros(jobs, np.int64), np.zeros(jobs, np.int64))
+
+
+@kernel(allocates=False)
+def breed(rng: Rng, mating: Mating, orders: Ints, parents: Ints, rate: float, children: Ints) -> None:
+    """Make two children of each row of `parents`: crossed with probability `rate`, and else copies."""
+    for couple in range(len(parents)):
+        first, second = orders[parents[couple, 0]], orders[parents[couple, 1]]
+        daughter, son = children[couple, 0], children[couple, 1]
+        one_cut, other_cut = two_places(rng, len(first) + 1)
+        if uniform(rng) < rate:
+            cross(rng, mating, first, second, min(one_cut, other_cut), max(one_cut, other_cut), daughter, son)
+        else:
+            _copy(first, daughter)
+            _copy(second, son)
+
+
+@kernel(allocates=False)
+def cross(
+    rng: Rng, mating: Mating, first: Ints, second: Ints, low: int, high: int, daughter: Ints, son: Ints
+) -> None:
+    """Cross two orders. The crossovers that cut do so before places `low` and `high`."""
+    crossover, marked, places = mating
+    if crossover == SEGMENTS:
+        swap_segments(rng, places, first, second, daughter, son)
+        return
+    for side in range(2):
+        own, other, child = (second, first, son) if side else (first, second, daughter)
+        if crossover == PMX:
+            _map_partially(places, own, other, low, high, child)
+            continue
+        # Oğuz and Cheung's three exchange one set of jobs both ways. The others choose again for the son.
+        if not (side and XO_A <= crossover <= UX):
+            _mark(rng, mating, own, other, low, high)
+        if crossover == OX:
+            _fill_around(marked, own, other, high, child)
+        else:
+            _reorder(marked, own, other, child)
+
+
+@kernel(allocates=False)
+def _mark(rng: Rng, mating: Mating, own: Ints, other: Ints, low: int, high: int) -> None:
+    """Choose the jobs to exchange: each by a coin, up to half at random, one cycle, or those between the cuts."""
+    (crossover, marked, places), jobs = mating, len(own)
+    wanted = 1 + below(rng, jobs // 2) if crossover == UX else 0
+    for place, job in enumerate(own):
+        places[job] = place
+        if crossover == UNIFORM_ORDER:
+            marked[job] = uniform(rng) < 0.5
+        elif crossover == UX:
+            marked[job] = below(rng, jobs - place) < wanted
+            wanted -= marked[job]
+        else:
+            marked[job] = crossover != XO_B and low <= place < high
+    if crossover == XO_B:
+        job = below(rng, jobs)
+        while not marked[job]:
+            marked[job] = 1
+            job = other[places[job]]
+
+
+@kernel(allocates=False, inline=True)
+def _reorder(marked: Ints, own: Ints, other: Ints, child: Ints) -> None:
+    """Unmarked jobs keep their places, and the marked ones take the other parent's order."""
+    source = 0
+    for place, job in enumerate(own):
+        child[place] = job
+        if marked[job]:
+            while not marked[other[source]]:
+                source += 1
+            child[place] = other[source]
+            source += 1
+
+
+@kernel(allocates=False, inline=True)
+def _fill_around(marked: Ints, own: Ints, other: Ints, high: int, child: Ints) -> None:
+    """The marked segment stays. The rest follow from its end, as they do in the other parent, round the corner."""
+    _copy(own, child)
+    jobs, place = len(own), high
+    for source in range(high, high + jobs):
+        if not marked[other[source % jobs]]:
+            child[place % jobs] = other[source % jobs]
+            place += 1
+
+
+@kernel(allocates=False, inline=True)
+def _map_partially(places: Ints, own: Ints, other: Ints, low: int, high: int, child: Ints) -> None:
+    """Swap each job of the other parent's segment into its place, which follows the chains of the match table."""
+    for place, job in enumerate(own):
+        child[place], places[job] = job, place
+    for place in range(low, high):
+        coming, going = other[place], child[place]
+        child[places[coming]], places[going] = going, places[coming]
+        child[place], places[coming] = coming, place
+
+
+@kernel(allocates=False)
+def swap_segments(rng: Rng, places: Ints, first: Ints, second: Ints, daughter: Ints, son: Ints) -> bool:
+    """Swap a random pair of compatible segments, and say whether there was one. It costs O(jobs²).
+
+    Compatible segments hold the same jobs in different orders, wherever they lie, and are not the whole order.
+    """
+    jobs, found, here, there, length = len(first), 0, 0, 0, 0
+    for place, job in enumerate(second):
+        places[job] = place
+    for low in range(jobs):
+        least = most = places[first[low]]
+        differs = False
+        for high in range(low + 1, jobs if low else jobs - 1):
+            place = places[first[high]]
+            differs |= place != most + 1
+            least, most = min(least, place), max(most, place)
+            if most - least >= jobs - low:
+                break
+            if differs and most - least == high - low:
+                found += 1
+                if not below(rng, found):
+                    here, there, length = low, least, high - low + 1
+    _copy(first, daughter)
+    _copy(second, son)
+    for step in range(length):
+        daughter[here + step], son[there + step] = second[there + step], first[here + step]
+    return found > 0
+
+
+@kernel(allocates=False, inline=True)
+def _copy(order: Ints, child: Ints) -> None:
+    for place, job in enumerate(order):
+        child[place] = job
