@@ -7,6 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from .campaigns.benching import bench as bench
     from .certifying import InfeasibleSchedule as InfeasibleSchedule
     from .certifying import certify as certify
     from .decoding import DECODERS as DECODERS
@@ -46,6 +47,7 @@ _HOMES = {
     "generate": "models.generators",
     "gantt": "pictures",
     "plot_progress": "pictures",
+    "bench": "campaigns.benching",
     "bound": "solving",
     "solve": "solving",
     "read": "formats.reading",

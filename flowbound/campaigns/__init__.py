@@ -1,1 +1,1 @@
-"""Campaigns."""
+"""Campaigns: many runs, saved as they finish, and the papers' measures of them."""
