@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from .decoding import DECODERS as DECODERS
     from .decoding import decode as decode
     from .decoding import evaluate_orders as evaluate_orders
+    from .exporting import export as export
     from .formats.reading import instance_names as instance_names
     from .formats.reading import read as read
     from .formats.result_json import read_result as read_result
@@ -45,6 +46,7 @@ _HOMES = {
     "Result": "models",
     "check": "models",
     "generate": "models.generators",
+    "export": "exporting",
     "gantt": "pictures",
     "plot_progress": "pictures",
     "bench": "campaigns.benching",

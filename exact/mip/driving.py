@@ -1,0 +1,58 @@
+"""The MIP as an engine."""
+
+import logging
+import time
+from contextlib import ExitStack, closing
+from tempfile import TemporaryDirectory
+
+from ...models import Fault, Instance
+from ...models.board import Board, Engine
+from ..domains import start_domains
+from .formulations import formulation_for
+from .process import messages
+from .proving import Order
+from .solvers import Settings, solver_named
+
+LOG = logging.getLogger("flowbound.mip")
+
+
+def choose(instance: Instance, formulation: str | None = None, solver: str | None = None) -> None:
+    """Raise, at once, every `InputError` of `engine` that can be known before there is a schedule."""
+    formulation_for(instance, formulation)
+    solver_named(solver)
+
+
+def engine(
+    board: Board,
+    workers: int,
+    seed: int,
+    solver: str | None = None,
+    formulation: str | None = None,
+    warm: bool = True,
+) -> Engine:
+    """Solve the MIP from the incumbent. Blocks until the solver ends or the board is finished.
+
+    The solver's log goes to the logger ``flowbound.mip``, at the level DEBUG.
+    """
+    solver = solver_named(solver)
+    if board.finished:
+        return
+    score, starts = board.incumbent
+    domains = start_domains(board, (score, starts))
+    formulation = formulation_for(board.instance, formulation, domains)
+    yield
+    with ExitStack() as stack:
+        folder = None if solver == "HiGHS" else stack.enter_context(TemporaryDirectory(prefix="flowbound-"))
+        settings = Settings(solver, time.monotonic() + board.remaining, workers, seed, folder)
+        order = Order(board.instance, formulation, domains, starts, warm, settings)
+        for kind, content in stack.enter_context(closing(messages(order, lambda: board.finished))):
+            if kind == "schedule":
+                board.offer(content, "mip")
+            elif kind == "bound":
+                board.prove(content, "mip")
+            elif kind == "log":
+                LOG.debug("%s", content)
+            elif kind == "warning":
+                board.warnings.append(content)
+            else:
+                raise Fault(f"{solver}: {content}")

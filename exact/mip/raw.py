@@ -1,0 +1,65 @@
+"""The PuLP model for researchers and for files."""
+
+from typing import Any
+
+import numpy as np
+
+from ...heuristics.first import first_schedule
+from ...models import InputError, Instance, Schedule
+from ...models.line import ends_of, is_feasible
+from ...models.starts import schedule_of
+from ..domains import plain_domains
+from .formulations import FORMULATIONS, formulation_for
+from .model import Model
+from .network import network_of
+from .repair import repair
+from .solvers import values_of
+
+
+class PulpModel:
+    """The raw model, to extend and solve as you like. Its variables count in ticks of `Instance.tick`.
+
+    Parameters
+    ----------
+    formulation
+        ``time-indexed``, ``disjunctive``, ``resource-flow``, ``positional`` or ``routing``; by default automatic.
+    horizon
+        A time, in ticks, by which all jobs can end. The default is long enough to run them one after another;
+        give more if your constraints force idle time. It is raised to the end of a first schedule if need be.
+
+    Attributes
+    ----------
+    problem
+        The ``pulp.LpProblem``. Its objective is in the user's units, and its variables hold the first schedule.
+    formulation
+        The formulation's name.
+    start, end
+        By ``(job, stage)``, as indices from 0, for each stage that the job visits. Empty in the positional
+        formulation, whose times belong to places.
+    """
+
+    def __init__(self, instance: Instance, formulation: str | None = None, horizon: int | None = None) -> None:
+        line, goal = instance.line, instance.goal
+        formulation_for(instance, formulation)
+        starts = first_schedule(line)
+        domains = plain_domains(line, None if horizon is None else max(horizon, int(ends_of(line, starts).max())))
+        self.formulation = formulation_for(instance, formulation, domains)
+        self._model = model = Model(instance, network_of(instance, domains, starts))
+        FORMULATIONS[self.formulation].build(model)
+        constant = goal.value(goal.score(term.offset for term in model.completions))
+        terms = [float(goal.value(term.unit)) * term.variable for term in model.completions]
+        self.problem: Any = model.problem
+        self.problem.setObjective(model.total([*terms, float(constant) * model.one]))
+        tasks = [task for tasks in model.network.stages for task in tasks] if model.times else []
+        self.start: dict[tuple[int, int], Any] = {(task.job, task.stage): model.time(task.begin) for task in tasks}
+        self.end: dict[tuple[int, int], Any] = {(task.job, task.stage): model.time(task.end) for task in tasks}
+
+    def schedule(self) -> Schedule:
+        """The variables' current values as rows in the user's units, repaired if the solver's tolerances show."""
+        model = self._model
+        rough = model.read_starts(values_of(self.problem))
+        rounded = np.rint(rough).astype(np.int64)
+        starts = rounded if is_feasible(model.line, rounded) else repair(model.line, model.network, rough)
+        if starts is None:
+            raise InputError("the variables hold no schedule; did the solver find one?")
+        return schedule_of(model.instance, starts)
