@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Sequence
+from copy import copy
 from functools import partial
 from itertools import dropwhile, pairwise
 
@@ -148,10 +149,14 @@ def stg(lines: Lines) -> Draft:
         arcs += [(before - 1, task - 1) for before in row[3:] if before]
     if stated not in (len(times), len(times) + 2):  # some copies count the dummies
         raise InputError(f"the file announces {stated} tasks and lists {len(times)} between its dummies")
-    found = re.search(r"(rand\d{4})\.stg", " ".join(" ".join(row.cells) for row in lines.grid.rows).lower())
-    name = found[1] if found else lines.name
-    name = f"{len(times)}/{name}" if re.fullmatch(r"rand\d{4}", name) else name
-    return lines.draft(places, lacks_machines=True, times=times, precedences=arcs, name=name)
+    return lines.draft(places, lacks_machines=True, times=times, precedences=arcs, name=graph_name(lines.grid))
+
+
+def graph_name(grid: Grid) -> str:
+    """``100/rand0065`` for a graph of the Standard Task Graph Set; for any other file, its own name."""
+    rows = [" ".join(row.cells) for row in grid.rows[-40:] if row.cells[0].startswith("#")]
+    found = re.search(r"task graph (\d+)/.*/(rand\d{4})\.stg", "\n".join(rows).lower())
+    return f"{found[1]}/{found[2]}" if found else grid.name
 
 
 Layout = Callable[[Lines], Draft]
@@ -177,15 +182,30 @@ def likely_layouts(lines: Lines) -> list[str]:
     jobs, stages = map(int, lines.rows[0].cells[:2])
     if widths[0] > 2:
         return ["taillard"] * (widths[0] == 5 and widths[1] == jobs != 5)
-    if widths[1] == 2 * stages and second[::2] in [[str(first + i) for i in range(stages)] for first in (0, 1)]:
+    if (
+        widths[1] == 2 * stages
+        and (widths[1] != jobs or len(widths) > stages + 1)
+        and second[::2] in [[str(first + i) for i in range(stages)] for first in (0, 1)]
+    ):
         return ["or-library"]
     if widths[1] == stages and (len(widths) == stages + 2 if jobs == stages else widths[2:3] == [jobs]):
         return ["carlier-neron"]
     return ["taillard"] * (widths[1] == jobs) + ["counted-rows"] * (widths[1] == stages)
 
 
+def fits(layout: str, lines: Lines) -> bool:
+    """Whether all the lines can be read in this layout."""
+    try:
+        LAYOUTS[layout](copy(lines))
+    except InputError:
+        return False
+    return True
+
+
 def captioned_instances(grid: Grid) -> dict[str, Callable[[], Draft]]:
     """The instances of a Taillard or OR-Library file with captions, by name. Other files give none."""
+    if not re.search(r"instance|number\s+of\s+jobs", grid.source.text, re.IGNORECASE):
+        return {}
     rows = words(grid)
     texts = [" ".join(row.cells).lower() for row in rows]
     if marks := [index for index, text in enumerate(texts) if re.fullmatch(r"instance [a-z]\S*", text)]:

@@ -1,21 +1,32 @@
 """`read`: an instance from any file that we know, told apart by content."""
 
 from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from typing import Any
 
 from ..models import OBJECTIVES, InputError, Instance
 from ..models.errors import unknown
 from ..models.generators import split_task_graph
-from . import benchmarks, documents
+from . import benchmarks, documents, table_shape
 from .atomic import PathLike
 from .draft import Draft
 from .grid import Grid, text_grid
 from .instance_json import instance_draft
+from .job_table import table_draft
 from .names import Names
 from .source import Hints, Source, at
-from .spelling import choice
+from .spelling import choice, is_number
+from .workbook import sheet_grids
 
-LAYOUTS = (*benchmarks.LAYOUTS,)
+LAYOUTS = (*table_shape.LAYOUTS, *benchmarks.LAYOUTS)
+_MEANINGS = {
+    "job-rows": "every row is a job, the first too",
+    "counted-rows": "a row of counts is followed by a row for each job",
+    "taillard": "a row of counts is followed by a row for each machine",
+    "carlier-neron": "rows of counts and of machines are followed by a row for each stage",
+    "naderi-ruiz": "the first three rows count the jobs, stages and machines",
+    "or-library": "a row of counts is followed by pairs of machine and time",
+}
 
 Drafts = dict[str, Callable[[], Draft]]
 
@@ -107,19 +118,34 @@ def _chosen(drafts: Drafts, wanted: str | int | None) -> Callable[[], Draft]:
 
 
 def _drafts(source: Source) -> Drafts:
+    """The file's instances by name, each read only when it is asked for."""
+    stem = source.path.stem
     if source.json_start is not None:
-        return _single(instance_draft(documents.parse(source), source.path.stem))
-    grid = text_grid(source)
-    return benchmarks.captioned_instances(grid) or _single(_grid_draft(grid))
+        draft = instance_draft(documents.parse(source), stem)
+        return {draft.fields["name"]: lambda: draft}
+    if not source.is_workbook:
+        grid = text_grid(source)
+        return benchmarks.captioned_instances(grid) or {
+            benchmarks.graph_name(grid): partial(_grid_draft, grid, stem)
+        }
+    sheets = sheet_grids(source)
+    tables = [grid for grid in sheets if any(is_number(cell) for row in grid.rows for cell in row.cells)] or sheets
+    return {grid.name: partial(_grid_draft, grid, grid.name if len(tables) > 1 else stem) for grid in tables}
 
 
-def _single(draft: Draft) -> Drafts:
-    return {draft.fields["name"]: lambda: draft}
-
-
-def _grid_draft(grid: Grid) -> Draft:
-    lines = benchmarks.Lines(grid, benchmarks.words(grid), grid.name)
-    layouts = [grid.source.hints.layout] if grid.source.hints.layout else benchmarks.likely_layouts(lines)
-    if len(layouts) != 1:
-        raise InputError("the layout is not clear; give --layout")
-    return benchmarks.LAYOUTS[layouts[0]](lines)
+def _grid_draft(grid: Grid, name: str) -> Draft:
+    """A job table, a bare matrix, or a benchmark's layout."""
+    layout = grid.source.hints.layout
+    header, _ = table_shape.header_and_body(grid)
+    if layout in table_shape.LAYOUTS or (layout is None and header and table_shape.names_jobs(header)):
+        return table_draft(grid, name)
+    lines = benchmarks.Lines(grid, benchmarks.words(grid), name)
+    likely = [layout] if layout else benchmarks.likely_layouts(lines)
+    if layout is None and len(set(lines.widths)) == 1:
+        # A plain rectangle is a matrix, unless its first row also counts the rest.
+        fitting = [other for other in likely if benchmarks.fits(other, lines)]
+        likely = [*fitting, "job-rows"] if fitting else []
+    if len(likely) > 1:
+        meanings = ", or ".join(f"--layout {other} if {_MEANINGS[other]}" for other in likely)
+        raise InputError(f"the rows can be read in more than one way; give {meanings}")
+    return benchmarks.LAYOUTS[likely[0]](lines) if likely else table_draft(grid, name)

@@ -31,9 +31,9 @@ def to_frame(result: Result) -> Any:
 
 
 def write(thing: Instance | Bound, path: PathLike) -> None:
-    """Write an instance, a result or a bound as ``.json``, or a result's schedule as ``.csv``, ``.tsv`` or ``.xlsx``.
+    """Write an instance, a result or a bound as ``.json``. The file is replaced atomically.
 
-    The file is replaced atomically.
+    With the suffix ``.csv``, ``.tsv`` or ``.xlsx``, a result's schedule is written as a table.
     """
     writer = _writer(type(thing), path)
     with replacing(path) as draft:
