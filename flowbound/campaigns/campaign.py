@@ -99,10 +99,9 @@ class Campaign:
         _write_csv(path, [(*RUN_COLUMNS, "known_lower", "known_upper"), *rows])
 
     def _remarks(self) -> Iterable[str]:
-        named = [(f"{run.method} on {run.instance}, seed {run.seed}", run) for run in self.runs]
         for kind, lines in (
-            ("failed", [f"{name}: {run.error}" for name, run in named if run.status == "failed"]),
-            ("warning", [f"{name}: {warning}" for name, run in named for warning in run.warnings]),
+            ("failed", _grouped((run, run.error) for run in self.runs if run.status == "failed")),
+            ("warning", _grouped((run, warning) for run in self.runs for warning in run.warnings)),
             ("new record", list(self.records)),
         ):
             yield from (f"{kind}: {line}" for line in lines[:_LISTED])
@@ -120,6 +119,17 @@ class Campaign:
 
     def _repr_html_(self) -> str:
         return f"<pre>{escape(self.report())}</pre>"
+
+
+def _grouped(messages: Iterable[tuple[Run, str]]) -> list[str]:
+    """One line for each method and message, naming the first run that has it."""
+    groups = defaultdict(list)
+    for run, message in messages:
+        groups[run.method, message].append(run)
+    return [
+        f"{method} on {first.instance}, seed {first.seed}{f', and {len(rest):,} more' if rest else ''}: {message}"
+        for (method, message), (first, *rest) in groups.items()
+    ]
 
 
 def _shown(cell: object) -> str:

@@ -22,12 +22,15 @@ def connected(scheduler: Any) -> Iterator[Any]:
     """A client for an address or a cluster object. A client that the caller owns is left open."""
     try:
         from distributed import Client
+        from distributed.comm import get_address_host_port
     except ImportError:
         raise InputError('a scheduler needs Dask: run pip install ".[dask]" in flowbound\'s folder') from None
     if isinstance(scheduler, Client):
         yield scheduler
         return
     try:
+        if isinstance(scheduler, str):
+            get_address_host_port(scheduler)  # a client with a malformed address cannot be closed quietly
         client = Client(scheduler, set_as_default=False)
     except (OSError, ValueError, TypeError, RuntimeError) as error:
         raise InputError(f"cannot reach the Dask scheduler {scheduler}: {error}") from None
@@ -55,7 +58,8 @@ def run_on_cluster(tasks: Sequence[Task], save: Callable[[Run], None], client: A
         except KilledWorker:
             return replace(unsaved[future], error="each Dask worker that took this run died")
         except Exception as error:
-            raise InputError(f"the Dask cluster failed: {error!r}; the finished runs are saved") from error
+            cause = "the scheduler is gone or has cancelled the runs" if future.cancelled() else repr(error)
+            raise InputError(f"the Dask cluster failed: {cause}; a campaign file resumes from here") from error
 
     try:
         submit(_QUEUED)

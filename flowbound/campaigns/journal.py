@@ -118,10 +118,11 @@ def _run(line: bytes) -> Run | None:
     """The run that a line holds, if it is whole. Keys of later releases are passed over."""
     fields = {key: value for key, value in _object(line).items() if key in _FIELDS}
     try:
-        run = Run(**fields | {"warnings": tuple(map(str, fields["warnings"]))})
-        numbers = [run.value, run.seconds, run.lower_bound or 0, run.checked_bound or 0]
+        fields["warnings"] = tuple(map(str, fields["warnings"]))
+        run = Run(**fields)
+        numbers = [fields["value"], fields["seconds"], run.lower_bound or 0, run.checked_bound or 0]
         texts = run.instance, run.method, run.error, run.instance_digest, run.method_digest, run.starts
-        solved = run.status in ("optimal", "feasible") and all(map(math.isfinite, numbers))  # type: ignore[arg-type]
+        solved = run.status in ("optimal", "feasible") and all(map(math.isfinite, numbers))
     except (KeyError, TypeError, OverflowError):
         return None
     failed = run.status == "failed" and run.value is None and run.lower_bound is None

@@ -35,8 +35,7 @@ def gantt_figure(result: Result) -> Picture:
 def _draw_lanes(axes: Axes, chart: Chart, lane: float) -> float:
     """Shade and name the stages, number the machines, and return the width that the names take."""
     axes.set_yticks([])
-    place = {"xycoords": axes.get_yaxis_transform(), "textcoords": "offset points", "ha": "right", "va": "center"}
-    style = place | as_text()
+    style = as_text(xycoords=axes.get_yaxis_transform(), textcoords="offset points", ha="right", va="center")
     indent = 24 if chart.lanes > len(chart.bands) else 6
     for index, (name, top, lanes) in enumerate(chart.bands):
         if index % 2 == 0:
@@ -66,7 +65,7 @@ def _corners(start: float, end: float, top: float, bottom: float) -> list[tuple[
 
 def _mark_tasks(axes: Axes, chart: Chart, scale: float, lane: float) -> None:
     """Where there is room, name each block and join those of one task. `scale` is points per unit of time."""
-    style = {"ha": "center", "va": "center_baseline", "color": INK, "size": _FONT, "in_layout": False} | as_text()
+    style = as_text(ha="center", va="center_baseline", color=INK, size=_FONT, in_layout=False)
     joins = []
     for task in chart.tasks:
         room, middle = (task.end - task.start) * scale, (task.start + task.end) / 2
@@ -94,7 +93,7 @@ def _draw_bound(axes: Axes, chart: Chart) -> None:
 def _add_legend(figure: Picture, chart: Chart) -> None:
     if chart.instance.n_jobs <= LEGEND_JOBS:
         names = [shortened(name) for name in chart.instance.job_names]
-        columns = int(72 * figure.get_figwidth() / (max(map(len, names)) * _LETTER + 45))
+        columns = int(72 * figure.get_figwidth() / (max(map(len, names)) * _FONT + 45))
         patches = [Patch(color=colour_of(job), label="job") for job in range(len(names))]
         legend = figure.legend(
             handles=patches, loc="outside lower center", ncols=columns, frameon=False, fontsize=_FONT

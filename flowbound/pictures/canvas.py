@@ -1,6 +1,5 @@
 """What the matplotlib figures share. They use neither pyplot nor any other global state."""
 
-from functools import cache
 from io import BytesIO
 from typing import Any
 
@@ -24,11 +23,11 @@ class Picture(Figure):
         return image.getvalue()
 
 
-@cache
-def as_text() -> dict[str, Any]:
+def as_text(**others: Any) -> dict[str, Any]:
     """Text properties under which ``$x$`` is no formula, with fonts for other scripts where they are installed."""
     installed = set(fontManager.get_font_names())
-    return {"parse_math": False, "usetex": False, "fontfamily": [font for font in _FONTS if font in installed]}
+    fonts = [font for font in _FONTS if font in installed]
+    return {"parse_math": False, "usetex": False, "fontfamily": fonts, **others}
 
 
 def titled_axes(result: Result, width: float, height: float) -> tuple[Picture, Axes]:

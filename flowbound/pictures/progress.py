@@ -26,13 +26,16 @@ def progress_figure(result: Result) -> Picture:
         ("lower bound", bounds, result.lower_bound, BOUND, "--"),
     ):
         moves = [at for at, height in enumerate(heights) if at == 0 or height != heights[at - 1]]
-        marks = {"marker": "o", "markersize": 3.5, "markevery": moves}
-        axes.step(seconds, heights, style, where="post", color=colour, label=f"{label} {numeral(final)}", **marks)
+        [line] = axes.step(seconds, heights, style, where="post", color=colour, label=f"{label} {numeral(final)}")
+        line.set(marker="o", markersize=3.5, markevery=moves)
     if seconds[len(seconds) // 2] < seconds[-1] / 10:
         axes.set_xscale("log")
         axes.xaxis.set_minor_formatter(NullFormatter())
     else:
-        axes.set_xlim(left=0)
+        axes.set_xlim(0, 1.03 * seconds[-1])
+    if reach := max(3 * (result.value - result.lower_bound), 0.2 * result.value):
+        bottom, top = axes.get_ylim()  # a poor first step must not flatten the rest
+        axes.set_ylim(max(bottom, result.lower_bound - reach), min(top, result.value + reach))
     axes.xaxis.set_major_formatter(numerals())
     axes.yaxis.set_major_formatter(numerals())
     axes.set_xlabel("seconds", color=FAINT)

@@ -1,6 +1,7 @@
 import math
 import subprocess
 import sys
+from dataclasses import replace
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -56,6 +57,14 @@ def test_progress_follows_the_history_to_the_end_of_the_run():
     assert math.isnan(value.get_ydata()[0])
     assert list(value.get_ydata()[1:]) == [9, 8, 8]
     assert list(bound.get_ydata()) == [6, 6, 7, 7]
+
+
+def test_a_poor_first_bound_does_not_flatten_the_plot():
+    result = split_task()
+    early = result.history[0]._replace(seconds=0.1, lower_bound=1)
+    bottom, top = flowbound.plot_progress(replace(result, history=(early, *result.history))).axes[0].get_ylim()
+    assert 1 < bottom < 6
+    assert top > 9
 
 
 def test_a_figure_shows_in_a_notebook_without_pyplot():
