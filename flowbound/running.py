@@ -31,6 +31,7 @@ class Task:
     used: float = 0.0  # seconds, each divided by the share at the time
     gained_at: float = 0.0
     running: bool = False
+    ended: bool = False
 
 
 class Crew:
@@ -44,7 +45,7 @@ class Crew:
     def run(self) -> None:
         """Work until the run is finished or no task is left."""
         others = min(self.workers, len(self.tasks)) - 1
-        threads = [threading.Thread(target=self._work, daemon=True) for _ in range(others)]
+        threads = [threading.Thread(target=self._work) for _ in range(others)]
         for thread in threads:
             thread.start()
         self._work()
@@ -55,13 +56,11 @@ class Crew:
         while not self.board.finished and (task := self._claim()):
             alive = self._advance(task)
             with self.lock:
-                task.running = False
-                if not alive:
-                    self.tasks = [other for other in self.tasks if other is not task]
+                task.running, task.ended = False, not alive
 
     def _claim(self) -> Task | None:
         with self.lock:
-            waiting = [task for task in self.tasks if not task.running]
+            waiting = [task for task in self.tasks if not task.running and not task.ended]
             if not waiting:
                 return None
             task = min([task for task in waiting if task.ready()] or waiting[:1], key=lambda task: task.used)
@@ -112,9 +111,9 @@ def supervise(board: Board, work: Callable[[], object], callback: Callback | Non
                 board.stopped.set()
 
     try:
-        threading.Thread(target=guarded, daemon=True).start()
+        threading.Thread(target=guarded).start()
         report()
-        while not done.wait(0.01) and not board.finished:
+        while not done.wait(0.01) and not board.stopped.is_set() and board.seconds < board.time_limit:
             report()
         board.stopped.set()
         done.wait(GRACE)

@@ -1,12 +1,21 @@
-"""`solve` and `bound`."""
+"""`solve` and `bound`: check the arguments, set up a board, and run a method on it."""
 
+import os
 from collections.abc import Callable
+from numbers import Integral, Real
 from typing import Any
 
+from . import methods
 from .bounds.jobs import job_bound
 from .heuristics.first import first_schedule
-from .models import Bound, Instance, Progress, Result
+from .heuristics.published.table import METHODS as PUBLISHED
+from .models import Bound, InputError, Instance, Progress, Result, check
 from .models.board import Board
+from .models.errors import unknown
+from .models.starts import starts_of
+from .running import supervise
+
+MOST_WORKERS = 256
 
 
 def solve(
@@ -19,14 +28,67 @@ def solve(
     start: Any = None,
     gap_limit: float = 0.0,
     callback: Callable[[Progress], object] | None = None,
-    warm_start: str = "heuristic",
+    warm_start: str | None = None,
     mip_solver: str | None = None,
     formulation: str | None = None,
 ) -> Result:
-    """Find a schedule and a lower bound."""
-    board = Board(instance, time_limit, gap_limit)
-    board.offer(first_schedule(board.line), "first")
-    job_bound(board)
+    """Find a schedule, check it, and bound how far it is from optimal.
+
+    The run ends when the bound meets the value, at the time or gap limit, or on Ctrl-C. It always returns its
+    best schedule; after Ctrl-C, `Result.interrupted` is true.
+
+    Parameters
+    ----------
+    method
+        ``auto``, ``heuristic``, ``cpsat``, ``mip``, or a published method such as ``aa``.
+    time_limit
+        In seconds. Only the one-time compilation lies outside it.
+    workers
+        Threads; by default one for each core that the process may use, up to 8.
+    start
+        A schedule, result, job order or file to start from. The result is never worse.
+    gap_limit
+        Stop once the gap is at most this; 0.01 is 1%.
+    callback
+        Called in the calling thread with a `Progress` for each better value or bound. Return True to stop.
+    warm_start
+        For ``cpsat`` and ``mip``: ``heuristic`` (the default), a published method, or ``none``.
+    mip_solver, formulation
+        For ``mip``: a solver that PuLP finds, HiGHS by default, and a formulation in place of the automatic one.
+
+    Raises
+    ------
+    InputError
+        If an argument is wrong, or the method cannot take the instance.
+    Fault
+        If a bound lies above a checked value, or the checker refuses the schedule.
+    """
+    _require_method(method, "solve")
+    if warm_start is not None and method not in ("cpsat", "mip"):
+        raise InputError(f"a warm start is for the methods 'cpsat' and 'mip', not {method!r}")
+    if (mip_solver or formulation) and method != "mip":
+        raise InputError(f"a MIP solver or formulation is for the method 'mip', not {method!r}")
+    warm_start = warm_start or "heuristic"
+    if warm_start not in (choices := ["heuristic", "none", *PUBLISHED]):
+        raise InputError(unknown("warm start", warm_start, choices))
+    workers, seed = _workers(workers), _seed(seed)
+    board = _board(instance, time_limit, gap_limit, start)
+    for name in {method, warm_start} & PUBLISHED.keys():
+        PUBLISHED[name].refuse_misfit(instance)
+    if not {method, warm_start} & PUBLISHED.keys():  # a published method's result must be its own
+        board.offer(first_schedule(board.line), "first-fit")
+
+    def work() -> None:
+        from . import strategies
+
+        if method in ("cpsat", "mip"):
+            strategies.exact(board, method, workers, seed, warm_start, mip_solver, formulation)
+        else:
+            strategies.search(board, method, workers, seed)
+
+    supervise(board, work, callback)
+    if board.best is None:
+        board.offer(first_schedule(board.line), "first-fit")
     return board.as_result()
 
 
@@ -40,7 +102,58 @@ def bound(
     start: Any = None,
     callback: Callable[[Progress], object] | None = None,
 ) -> Bound:
-    """Find a lower bound and its certificate."""
-    board = Board(instance, time_limit)
-    job_bound(board)
+    """Find a lower bound and a certificate that `verify` can re-check. No solver's word goes into it.
+
+    `method` is ``auto`` or a published bound such as ``glb2``. A good `start` helps the bounds to aim. The other
+    parameters are those of `solve`.
+    """
+    _require_method(method, "bound")
+    workers, seed = _workers(workers), _seed(seed)
+    board = _board(instance, time_limit, 0.0, start, bounded=method == "auto")
+    board.offer(first_schedule(board.line), "first-fit")
+
+    def work() -> None:
+        from . import strategies
+
+        strategies.bound(board, method, workers, seed)
+
+    supervise(board, work, callback)
     return board.as_bound()
+
+
+def _board(instance: Instance, time_limit: float, gap_limit: float, start: Any, bounded: bool = True) -> Board:
+    if not isinstance(instance, Instance):
+        raise InputError(f"give an Instance, such as `read` returns, not a {type(instance).__name__}")
+    for name, limit in ("time limit", time_limit), ("gap limit", gap_limit):
+        if not isinstance(limit, Real) or not float(limit) >= 0:
+            raise InputError(f"the {name} must be a number from 0 up, not {limit!r}")
+    board = Board(instance, float(time_limit), float(gap_limit))
+    if bounded:
+        job_bound(board)
+    if start is not None:
+        from .formats.schedules import as_schedule
+
+        schedule = as_schedule(instance, start)
+        if violations := check(instance, schedule):
+            raise InputError(f"the start breaks {len(violations)} of the rules, first of all {violations[0]}")
+        board.offer(starts_of(instance, schedule), "start")
+    return board
+
+
+def _require_method(method: str, command: str) -> None:
+    if method not in methods.names(command):
+        raise InputError(unknown("method", method, methods.names(command)))
+
+
+def _workers(workers: int | None) -> int:
+    if workers is None:
+        return min(8, len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1)
+    if not isinstance(workers, Integral) or not 1 <= workers <= MOST_WORKERS:
+        raise InputError(f"workers must be a whole number from 1 to {MOST_WORKERS}, not {workers!r}")
+    return int(workers)
+
+
+def _seed(seed: object) -> int:
+    if not isinstance(seed, Integral):
+        raise InputError(f"the seed must be a whole number, not {seed!r}")
+    return int(seed)

@@ -3,6 +3,7 @@
 import math
 import threading
 from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -43,6 +44,7 @@ class Board:
         self.notes: dict[str, Any] = {}  # what one engine leaves for another, such as prices
         self.interrupted = False
         self.stopped = threading.Event()  # set once the gap is closed, or to end the run early
+        self._phase_limit = math.inf
         self._lock = threading.Lock()
 
     @property
@@ -64,13 +66,22 @@ class Board:
 
     @property
     def remaining(self) -> float:
-        """The time left."""
-        return max(0.0, self.time_limit - self.seconds)
+        """The time left, to the end of the phase if there is one."""
+        return max(0.0, min(self.time_limit, self._phase_limit) - self.seconds)
 
     @property
     def finished(self) -> bool:
         """Whether engines should stop."""
         return self.stopped.is_set() or not self.remaining
+
+    @contextmanager
+    def phase(self, seconds: float) -> Iterator[None]:
+        """Let engines see a time limit that is only `seconds` away."""
+        self._phase_limit = self.seconds + seconds
+        try:
+            yield
+        finally:
+            self._phase_limit = math.inf
 
     def offer(self, starts: Ints, method: str) -> bool:
         """Keep a copy of the schedule if it is the best so far, and say whether it was."""
