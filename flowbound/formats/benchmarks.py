@@ -208,17 +208,28 @@ def captioned_instances(grid: Grid) -> dict[str, Callable[[], Draft]]:
         return {}
     rows = words(grid)
     texts = [" ".join(row.cells).lower() for row in rows]
-    if marks := [index for index, text in enumerate(texts) if re.fullmatch(r"instance [a-z]\S*", text)]:
+    if marks := [index for index, text in enumerate(texts) if re.fullmatch(r"instance \S+", text)]:
         parts = [Lines(grid, rows[a + 1 : b], rows[a].cells[1]) for a, b in pairwise([*marks, len(rows)])]
         if likely_layouts(parts[0]) == ["or-library"]:
+            _refuse_data_above(rows[: marks[0]])
             if len({part.name for part in parts}) < len(parts):
                 raise InputError("two instances have the same name")
             return {part.name: partial(or_library, part) for part in parts}
-    marks = [index for index, text in enumerate(texts) if re.match(r"number of jobs\W+number of machines", text)]
+    marks = [index for index, text in enumerate(texts) if re.search(r"number of jobs\W+number of machines", text)]
     parts = [Lines(grid, rows[a:b], grid.name) for a, b in pairwise([*marks, len(rows)])]
+    if not parts or not any(text.startswith("processing times") for text in texts):
+        return {}
+    _refuse_data_above(rows[: marks[0]])
     if len(parts) > 1:
         sizes = {tuple(row.cells[:2]) for part in parts for row in part.rows[:1]}
         sets = [index for index, size in enumerate(TAILLARD_SETS) if sizes == {tuple(map(str, size))}]
         for number, part in enumerate(parts, 1):
             part.name = f"ta{10 * sets[0] + number:03}" if sets and len(parts) == 10 else f"{grid.name}-{number}"
     return {part.name: partial(taillard, part) for part in parts}
+
+
+def _refuse_data_above(rows: list[Row]) -> None:
+    """An instance that has lost its caption would shift the numbers of all the others."""
+    for row in rows:
+        if len(row.cells) > 1 and all(map(is_number, row.cells)):
+            raise InputError(f"row {row.line}: numbers stand above the first instance's caption")

@@ -210,7 +210,12 @@ def _progress(entry: Any) -> Progress:
     step = fields(entry, Progress._fields, required=("seconds", "lower_bound", "method"), others=True)
     return Progress(
         float(_real(step["seconds"], "seconds")),
-        plain(_real(step["value"], "value")) if "value" in step else None,
-        plain(_real(step["lower_bound"], "lower_bound")),
+        _plain(step, "value") if "value" in step else None,
+        _plain(step, "lower_bound"),
         documents.name(step["method"], "method"),
     )
+
+
+def _plain(entry: Document, key: str) -> int | float:
+    number = _real(entry[key], key)
+    return int(number) if isinstance(entry[key], int) else float(number)

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from ..models import InputError
 from . import titles
 from .source import Hints, Source
-from .spelling import folded, is_number, keyword, title_word
-from .table_shape import Table
+from .spelling import folded, keyword, title_word
+from .table_shape import Table, holds_names
 
 
 @dataclass
@@ -37,7 +37,7 @@ def columns_of(table: Table, source: Source) -> Columns:
     hints, width = source.hints, len(table.body[0]) if table.body else 0
     kept, ignored = set(map(folded, hints.keep)), set(map(folded, hints.ignore))
     if not table.header:
-        job = 0 if width > 1 and _holds_names(table, 0) else None
+        job = 0 if width > 1 and holds_names(table.column(0)) else None
         names = ["job"] * (job == 0) + [f"S{number + 1}" for number in range(width - (job == 0))]
         return Columns(names, job, [i for i, name in enumerate(names) if i != job and folded(name) not in ignored])
     given = {column: title for column, title in enumerate(table.header) if folded(title) not in ignored}
@@ -49,7 +49,9 @@ def columns_of(table: Table, source: Source) -> Columns:
     for column, title in given.items():
         if not title:
             raise InputError(f"column {column + 1} of the table has values and no title")
-        if folded(title) in kept or not _assign_setting(columns, column, owners):
+        if title_word(title) in titles.NOTES and folded(title) not in kept:
+            source.warn(f"the column {title!r} is left out; give --keep {title!r} if it is a stage")
+        elif folded(title) in kept or not _assign_setting(columns, column, owners):
             if doubt := titles.doubt_about_stage(title):
                 refuse_doubt(hints, title, f"column {title!r} {doubt}")
             columns.stages.append(column)
@@ -59,7 +61,7 @@ def columns_of(table: Table, source: Source) -> Columns:
         raise InputError("a column gives the sizes or predecessors of a column that is no stage")
     if columns.job is None:
         first = table.header[columns.stages[0]]
-        if len(table.body) > 2 and _numbers_jobs([row[columns.stages[0]] for row in table.body]):
+        if len(table.body) > 2 and _numbers_jobs(table.column(columns.stages[0])):
             refuse_doubt(hints, first, f"column {first!r} seems to number the jobs")
         source.warn(f"no column is titled 'job', so {first!r} is read as a stage")
     return columns
@@ -71,13 +73,7 @@ def _job_column(table: Table, candidates: dict[int, str]) -> int | None:
     if ranked:
         return min(ranked)[1]
     first = next(iter(candidates), None)
-    return first if first is not None and (not candidates[first] or _holds_names(table, first)) else None
-
-
-def _holds_names(table: Table, column: int) -> bool:
-    cells = [row[column] for row in table.body]
-    texts = sum(1 for cell in cells if cell and not is_number(cell))
-    return 2 * texts > len(cells) or any(title_word(cell) in titles.MACHINES for cell in cells[:1])
+    return first if first is not None and (not candidates[first] or holds_names(table.column(first))) else None
 
 
 def _numbers_jobs(cells: list[str]) -> bool:

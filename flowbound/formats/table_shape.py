@@ -1,6 +1,7 @@
 """Where a table's header and body lie in a grid, and whether its jobs are rows or columns."""
 
 from dataclasses import dataclass
+from itertools import dropwhile
 from statistics import median_high
 
 from ..models import InputError
@@ -20,29 +21,38 @@ class Table:
     body: list[list[str]]
     places: list[str]
 
+    def column(self, index: int) -> list[str]:
+        """The body's cells in one column."""
+        return [row[index] for row in self.body]
+
 
 def header_and_body(grid: Grid) -> tuple[Row | None, list[Row]]:
     """The header, if there is one, and the rows below it. Titles and comments are left out."""
-    rows = [row for row in grid.rows if not _is_comment(row)]
-    with_numbers = [row for row in rows[:200] if _has_number(row)]
-    if not with_numbers:
-        return None, rows
-    width = median_high(len(row.cells) for row in with_numbers)
-    data = next((index for index, row in enumerate(rows) if _is_data(row) and len(row.cells) >= width), len(rows))
-    wide = [row for row in rows[: data + 1] if len(row.cells) >= max(2, width - 1)]
-    named = [row for row in wide if names_jobs(row) and (len(row.cells) >= width or row.cells[0] != "#")]
-    wordy = [row for row in wide if not _has_number(row) and (len(row.cells) <= width or grid.separator != " ")]
-    numbered = [row for row in wide if title_word(row.cells[0]) in ("", *titles.STAGE) and _counts(row.cells[1:])]
-    if grid.separator == " ":
-        named = [row for row in named if len(row.cells) == width] or named
-    if candidates := [row for row in named if row in wordy] or named or wordy or numbered:
-        header = min(candidates, key=lambda row: len(row.cells) != width)
-        if len(header.cells) >= width or any(
-            not _is_data(row) or not is_number(row.cells[0]) for row in rows[data:]
-        ):
-            above = [row for row in rows[: rows.index(header)] if _is_machines(row)]
-            return header, above + rows[rows.index(header) + 1 :]
-    return None, rows[next((index for index, row in enumerate(rows) if not _is_title(row)), 0) :]
+    spaced = grid.separator == " "
+    rows = [row for row in grid.rows if not _is_comment(row, spaced)]
+    width = median_high([len(row.cells) for row in rows[:200] if _has_number(row)] or [0])
+    full = (i for i, row in enumerate(rows) if len(row.cells) >= width and not _is_title(row, width))
+    top = rows[: next((index + 1 for index in full if not _is_machines(rows[index])), 0)]
+    if ranked := [(rank, i) for i, row in enumerate(top) if (rank := _header_rank(row, width, spaced))]:
+        _, header = min(ranked)
+        return rows[header], [*filter(_is_machines, rows[:header]), *rows[header + 1 :]]
+    return None, list(dropwhile(lambda row: _is_title(row, width), rows))
+
+
+def _header_rank(row: Row, width: int, spaced: bool) -> tuple[bool, int] | None:
+    """How much a row at the top looks like the header of a table of this width; the least is the likeliest."""
+    if sum(map(bool, row.cells)) < 2 or _is_machines(row):
+        return None
+    if spaced and len(row.cells) != width and not (len(row.cells) > width and titles.is_job_title(row.cells[0])):
+        return None  # any sentence splits into cells at its spaces
+    corner, wordy = title_word(row.cells[0]), not _has_number(row)
+    signs = [
+        wordy and names_jobs(row),
+        corner in ("", "job", "jobs", *titles.STAGE) and _counts(row.cells[1:]),
+        wordy,
+        len(row.cells) >= width and any(title_word(cell) in ("job", "jobs") for cell in row.cells),
+    ]
+    return (len(row.cells) < width, signs.index(True)) if any(signs) else None
 
 
 def names_jobs(header: Row) -> bool:
@@ -54,17 +64,18 @@ def _has_number(row: Row) -> bool:
     return any(map(is_number, row.cells))
 
 
-def _is_comment(row: Row) -> bool:
-    return row.cells[0].startswith("#") and (len(row.cells) == 1 or row.cells[0].startswith("# "))
+def _is_comment(row: Row, spaced: bool) -> bool:
+    """``#`` starts a comment, but may also be a column's title or start a job's name."""
+    first = row.cells[0]
+    if spaced:
+        return first.startswith("#") and not first[1:].isdecimal()
+    return first.startswith("#") and (len(row.cells) == 1 or (first != "#" and not _has_number(row)))
 
 
-def _is_data(row: Row) -> bool:
-    return _has_number(row) and not _is_machines(row) and not _is_title(row)
-
-
-def _is_title(row: Row) -> bool:
-    texts = sum(1 for cell in row.cells if cell and not is_number(cell))
-    return not _has_number(row) or (texts > 1 and texts > sum(map(is_number, row.cells)) and "" not in row.cells)
+def _is_title(row: Row, width: int) -> bool:
+    """Words alone, or a phrase such as ``Week 12 plan``."""
+    numbers = sum(map(is_number, row.cells))
+    return not numbers or (numbers == 1 and len(row.cells) != width and sum(map(bool, row.cells)) > 2)
 
 
 def _is_machines(row: Row) -> bool:
@@ -91,15 +102,21 @@ def table_of(grid: Grid) -> Table:
     _refuse_long_rows(grid, header, body)
     cells = [[row.cell(column) for column in used] for row in rows]
     places = [f"row {row.line}" for row in rows]
-    named = header is not None or not all(is_number(row[0]) for row in cells[:1] + cells[-1:])
-    if (grid.source.hints.layout or _layout(grid, cells, header is not None, named)) == "job-columns":
-        cells = [list(column) for column in zip(*cells, strict=True)]
-        places = [f"column {column + 1}" for column in used]
-        if named:
-            corner = "job" if header else cells[0][0]
-            return Table([corner, *cells[0][1:]], cells[1:], places[1:])
+    named = len(used) > 1 and holds_names([row[0] for row in cells[header is not None :]])
+    named = named or (header is not None and (names_jobs(header) or title_word(cells[0][0]) in ("", *titles.STAGE)))
+    if (grid.source.hints.layout or _layout(grid, cells, header is not None, named)) == "job-rows":
+        return Table(cells[0], cells[1:], places[1:]) if header else Table([], cells, places)
+    cells = [list(column) for column in zip(*cells, strict=True)]
+    places = [f"column {column + 1}" for column in used]
+    if not named:
         return Table([], cells, places)
-    return Table(cells[0], cells[1:], places[1:]) if header else Table([], cells, places)
+    return Table(["job" if header else cells[0][0], *cells[0][1:]], cells[1:], places[1:])
+
+
+def holds_names(cells: list[str]) -> bool:
+    """Whether a column's cells are names: most are text, or the first labels the machine counts."""
+    texts = sum(1 for cell in cells if cell and not is_number(cell))
+    return 2 * texts > len(cells) or any(title_word(cell) in titles.MACHINES for cell in cells[:1])
 
 
 def _refuse_long_rows(grid: Grid, header: Row | None, body: list[Row]) -> None:
@@ -127,11 +144,11 @@ def _layout(grid: Grid, cells: list[list[str]], has_header: bool, named: bool) -
         raise InputError(f"by their names, the jobs seem to be columns; {settle}")
     if not has_header and named and _counts(across) and len(across) > 2:
         raise InputError(f"the first row may be a header: if so, title its first cell 'job'; if not, {settle}")
-    if not named:
+    if not named and not has_header:
         jobs, stages = len(cells), len(cells[0])
-        if not has_header and jobs < stages:
+        if jobs < stages:
             raise InputError(f"a matrix of {jobs} rows and {stages} columns may have its jobs either way; {settle}")
-        if jobs > 2 and _counts(down) and not has_header:
+        if jobs > 2 and _counts(down):
             grid.source.warn("the first column is read as times; if it numbers the jobs, give it the title 'job'")
         grid.source.warn("each row is read as a job; give --layout job-columns if the jobs are columns")
     return "job-rows"

@@ -34,6 +34,7 @@ OF_STAGE = {
     **dict.fromkeys(("size", "sizes", "machines"), "size"),
     **dict.fromkeys(("predecessors", "predecessor", "after"), "predecessors"),
 }
+NOTES = ("note", "notes", "remark", "remarks", "comment", "comments", "description", "customer")
 _TOTALS = re.compile(r"(grand|sub)?totals?(time|hours|minutes)?|sum|summe|gesamt|average|mean")
 _NOT_STAGES = ("due", "duedate", "deadline", "priority", "quantity", "qty", "index", "start", "end", "date")
 
