@@ -45,11 +45,10 @@ def _name_of(method: object) -> str:
 
 def _entrant(name: str, method: Method) -> Entrant:
     if isinstance(method, str) and ":" not in method:
-        from ..methods import listing
+        from ..methods import names
 
-        names = [known.name for known in listing() if known.command == "solve"]
-        if method not in names:
-            raise InputError(f"{unknown('method', method, names)} (your own is written MODULE:FUNCTION)")
+        if method not in (known := names("solve")):
+            raise InputError(f"{unknown('method', method, known)} (your own is written MODULE:FUNCTION)")
         if name != method:
             raise InputError(f"the method {method!r} keeps its name; only a callable can be called {name!r}")
         return Entrant(name)

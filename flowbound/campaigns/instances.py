@@ -72,8 +72,10 @@ def _instances(source: Source, options: Mapping[str, Any]) -> Iterator[tuple[Ins
 
 
 def _in_file(path: Path, options: Mapping[str, Any]) -> list[tuple[Instance, str]]:
-    chosen = options.get("instance")
-    names = instance_names(path, encoding=options.get("encoding")) if chosen is None else [chosen]
+    names = [options.get("instance")]
+    if names == [None] and path.is_file():  # a pipe can be read only once
+        listed = instance_names(path, encoding=options.get("encoding"))
+        names = list(listed) if len(listed) > 1 else names
     return [(read(path, **{**options, "instance": name}), path.resolve().parent.name) for name in names]
 
 

@@ -155,7 +155,9 @@ def test_a_digest_follows_code_and_constants_but_not_names():
 
 def test_folders_and_files_of_many_instances(tmp_path, caplog):
     caption = "number of jobs, number of machines, initial seed, upper bound and lower bound :\n"
-    (tmp_path / "many.txt").write_text("".join(f"{caption}3 2 1 9 9\ntimes :\n1 2 {n}\n4 5 6\n" for n in (3, 4)))
+    (tmp_path / "many.txt").write_text(
+        "".join(f"{caption}3 2 1 9 9\nprocessing times :\n1 2 {n}\n4 5 6\n" for n in (3, 4))
+    )
     for folder, last in (("a", 3), ("b", 4)):
         (tmp_path / folder).mkdir()
         (tmp_path / folder / "1.txt").write_text(f"3\n2\n1 2\n1 2\n3 4\n5 {last}\n")
