@@ -21,10 +21,15 @@ Plan = Sequence[tuple[Resource, Sequence[int]]]
 """Resources, each with the propagators that run on it."""
 
 
+def has_propagators(line: Line, deadline: int) -> bool:
+    """Whether the propagators on resources are quick enough, and their sums fit 64 bits."""
+    return len(line.hold) <= QUADRATIC_JOBS and len(line.hold) * int(line.machines.max()) * deadline < 2**56
+
+
 def full_plan(line: Line, deadline: int) -> Plan:
     """Every propagator wherever it can deduce something, for deadlines up to the given one."""
     jobs, stages = line.hold.shape
-    if jobs > QUADRATIC_JOBS or jobs * int(line.machines.max()) * deadline >= 2**56:
+    if not has_propagators(line, deadline):
         return []
     plan = []
     for stage in range(stages):

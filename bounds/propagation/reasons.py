@@ -31,7 +31,7 @@ from .state import (
     columns,
 )
 
-ARCHIVE_ROWS = 500_000  # after these, no new supposition is made
+ARCHIVE_ROWS = 300_000  # after these, no new supposition is made
 
 
 class Reasons(NamedTuple):

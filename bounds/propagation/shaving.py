@@ -29,13 +29,14 @@ PROBE_WORK = 5_000_000  # a supposition that still stands after this much work i
 def shave(
     network: Network, state: State, reasons: Reasons, trials: Ints, impact: Floats, done: int, levels: int
 ) -> int:
-    """Try to raise each ``(edge, value)`` of the trials from `done` on. Returns where to go on, past the end if done.
+    """Try to raise each ``(edge, value)`` of the trials from `done` on. Returns where to go on.
 
-    Where the supposition stands, `impact` is the share of their windows that it took from all operations.
+    That is past the end once all is done. Where the supposition stands, `impact` is the share
+    of their windows that it took from all operations.
     """
     edges, registers, operations = state.edges, state.registers, len(network.hold)
     while propagate(network, state, levels):
-        if done == len(trials) or edges[-1] or registers[ARCHIVED] > ARCHIVE_ROWS or registers[DEDUCTIONS] >= ROWS:
+        if done == len(trials) or edges[-1] or is_full(state):
             return len(trials) + 1
         if registers[WORK] < 0:
             break
@@ -76,6 +77,12 @@ def conclude(network: Network, state: State, reasons: Reasons, edge: int, mark: 
     _settle(state)
     value = state.registers[DEADLINE] + 1 - network.hold[edge % len(network.hold)] - supposed
     deduce(network, state, edge, value, BY_REFUTING, begin, premises, state.registers[ARCHIVED])
+
+
+@kernel(allocates=False, inline=True)
+def is_full(state: State) -> bool:
+    """Whether there is no room for another refutation."""
+    return bool(state.registers[ARCHIVED] > ARCHIVE_ROWS or state.registers[DEDUCTIONS] >= ROWS)
 
 
 @kernel(allocates=False, inline=True)

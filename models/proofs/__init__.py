@@ -9,13 +9,16 @@ from fractions import Fraction
 from typing import Any
 
 from ..instance import Instance
-from . import deadline, job_prices, jobs, machine_prices
+from . import assignment, deadline, job_prices, jobs, johnson, loader, machine_prices
 from .shop import Refused, Shop
 
 __all__ = ["Refused", "proven_bound"]
 
 KINDS: dict[str, Callable[[Shop, Mapping[str, Any]], Fraction]] = {
     "jobs": jobs.proves,
+    "assignment": assignment.proves,
+    "johnson": johnson.proves,
+    "loader": loader.proves,
     "machine-prices": machine_prices.machine_prices,
     "stage-load": machine_prices.stage_load,
     "job-prices": job_prices.proves,
