@@ -60,7 +60,8 @@ def _least_charge(shop: Shop, rates: list[int], prices: list[int], steps: list[i
     # By job and index: the least future, the next job in it, and the least future with another next job.
     futures: dict[int, dict[int, tuple[int, int | None, int]]] = {job: {} for job in priced}
     floor = -sum(prices)
-    for job, index in sorted(((job, i) for job in priced for i in range(counts[job])), key=lateness, reverse=True):
+    points = [(job, index) for job in priced for index in range(counts[job])]
+    for job, index in sorted(points, key=lateness, reverse=True):
         best, best_next, second, wait = 0, None, 0, index * steps[job]
         for other, gap in gaps[job].items():
             its_wait = wait + gap if wait + gap > 0 else 0
