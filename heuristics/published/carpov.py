@@ -12,7 +12,7 @@ import numpy as np
 
 from ...jit import kernel
 from ...models import InputError
-from ...models.line import Floats, Ints
+from ...models.line import Ints, Line, index_arcs
 from ..chance import Rng, below
 from .arguments import listed, named, share, whole
 from .decoders import Decoder, append_job, reset
@@ -31,11 +31,10 @@ class _Graph(NamedTuple):
     successors: Ints  # successors[successors_of[job] : successors_of[job + 1]]
     successors_of: Ints
     predecessors: Ints  # by job: how many
-    keys: Floats  # by rule and job: the critical-path priority, and the first-stage time
+    keys: Ints  # by rule and job: the critical-path priority times n + 1, and the first-stage time
     unplaced: Ints  # by job: its predecessors not yet placed
-    ready: Ints  # the jobs that have none, and their keys and priorities
-    ready_keys: Floats
-    priorities: Floats
+    ready: Ints  # the jobs that have none, and their keys
+    ready_keys: Ints
     shortlist: Ints
     order: Ints
     best_order: Ints
@@ -113,27 +112,23 @@ def quotas(sampled: list[float], iterations: int) -> list[int]:
 
 
 def _graph_of(search: Search) -> Steps[_Graph]:
+    """The graph, after dropping from the search's decoder the arcs that others imply: most, in a dense graph."""
     line, jobs = search.line, search.jobs
+    successors, successors_of = _successors(line)
+    tails, indirect = yield from second_stage_tails(search, np.split(successors, successors_of[1:-1]))
+    keys = np.array([tails * (jobs + 1) + np.diff(successors_of), line.hold[:, 0]])
+    if indirect.size and line.arcs[:, [1, 3]].all():
+        arcs, arcs_into, _ = index_arcs(line.arcs[~indirect[line.arcs[:, 0], line.arcs[:, 2]]], jobs)
+        search.decoder = search.decoder._replace(line=line._replace(arcs=arcs, arcs_into=arcs_into))
+        successors, successors_of = _successors(search.decoder.line)
+    room = np.zeros((6, jobs), np.int64)
+    return _Graph(successors, successors_of, np.bincount(successors, minlength=jobs), keys, *room)
+
+
+def _successors(line: Line) -> tuple[Ints, Ints]:
+    jobs = len(line.hold)
     before, after = np.divmod(np.unique(line.arcs[:, 0] * jobs + line.arcs[:, 2]), jobs)
-    successors_of = np.searchsorted(before, np.arange(jobs + 1))
-    tails = yield from second_stage_tails(search, np.split(after, successors_of[1:-1]))
-    keys = np.array([tails + np.diff(successors_of) / (jobs + 1), line.hold[:, 0]])
-    unplaced, ready, shortlist, order, best_order = np.zeros((5, jobs), np.int64)
-    ready_keys, priorities = np.zeros((2, jobs))
-    predecessors = np.bincount(after, minlength=jobs)
-    return _Graph(
-        after,
-        successors_of,
-        predecessors,
-        keys,
-        unplaced,
-        ready,
-        ready_keys,
-        priorities,
-        shortlist,
-        order,
-        best_order,
-    )
+    return after, np.searchsorted(before, np.arange(jobs + 1))
 
 
 def _best_of(search: Search, graph: _Graph, rule: int, alpha: float, count: int) -> Steps[float]:
@@ -184,17 +179,22 @@ def _list_schedules(
 @kernel(allocates=False, inline=True)
 def _choose(graph: _Graph, rng: Rng, rule: int, alpha: float, waiting: int, slack: int) -> int:
     """A place among the ready jobs whose priority lies in the top share α of their range."""
-    highest, lowest = -math.inf, math.inf
+    highest = lowest = _priority(rule, graph.ready_keys[0], slack)
     for place in range(waiting):
-        key = graph.ready_keys[place]
-        priority = graph.priorities[place] = key if rule == CRITICAL_PATH else -abs(slack - key)
+        priority = _priority(rule, graph.ready_keys[place], slack)
         highest, lowest = max(highest, priority), min(lowest, priority)
-    threshold, count = highest - max(alpha, 0.0) * (highest - lowest), 0
+    threshold, count = highest - int(max(alpha, 0.0) * (highest - lowest)), 0
     for place in range(waiting):
         graph.shortlist[count] = place
-        count += graph.priorities[place] >= threshold
+        count += _priority(rule, graph.ready_keys[place], slack) >= threshold
     chosen: int = graph.shortlist[below(rng, count)]
     if alpha == _FIRST_OF_EQUALS:
         for place in graph.shortlist[:count]:
             chosen = place if graph.ready[place] < graph.ready[chosen] else chosen
     return chosen
+
+
+@kernel(allocates=False, inline=True)
+def _priority(rule: int, key: int, slack: int) -> int:
+    """Formulas (5) and (6). The slack is the paper's F − T."""
+    return key if rule == CRITICAL_PATH else -abs(slack - key)

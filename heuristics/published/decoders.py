@@ -164,7 +164,8 @@ def _serve(decoder: Decoder, stage: int, served: int, job: int, earliest: int) -
     """Run a job at a stage, and file it by arrival among the `served` jobs before it. Ties keep their order."""
     _operate(decoder, stage, job, earliest)
     arrivals, ready = decoder.arrivals, decoder.ready
-    while served and ready[arrivals[served - 1]] > ready[job]:
+    arrival = ready[np.uint64(job)]
+    while served > 0 and ready[np.uint64(arrivals[served - 1])] > arrival:
         arrivals[served] = arrivals[served - 1]
         served -= 1
     arrivals[served] = job
@@ -179,17 +180,19 @@ def next_stage(decoder: Decoder, jobs: int) -> None:
 
 @kernel(allocates=False, inline=True)
 def _operate(decoder: Decoder, stage: int, job: int, earliest: int) -> None:
-    line, free_at = decoder.line, decoder.free_at[stage]
-    size = line.sizes[job, stage]
+    """The innermost step. An unsigned index spares numba's test for a negative one: a third of the time."""
+    line, free_at, row = decoder.line, decoder.free_at[stage], np.uint64(job)
+    size = line.sizes[row, stage]
     if size:
-        piece = line.piece[job, stage]
-        start = max(earliest, decoder.ready[job], free_at[size - 1])
-        end = max(start + line.hold[job, stage], decoder.leaves[job] + piece)
-        decoder.starts[job, stage], decoder.ready[job], decoder.leaves[job] = start, start + piece, end
-        # The first `size` machines now come free at `end`: merge them back in, without a branch.
-        others = free_at[size:]
-        for machine in range(line.machines[stage]):
-            free_at[machine] = min(others[machine], max(free_at[machine], end))
+        piece = line.piece[row, stage]
+        start = max(earliest, decoder.ready[row], free_at[np.uint64(size - 1)])
+        end = max(start + line.hold[row, stage], decoder.leaves[row] + piece)
+        decoder.starts[row, stage], decoder.ready[row], decoder.leaves[row] = start, start + piece, end
+        # The first `size` machines now come free at `end`: merge them back in, with no branch on the times.
+        machine = 0
+        while free_at[machine] < _NEVER:
+            free_at[machine] = min(free_at[np.uint64(machine + size)], max(free_at[machine], end))
+            machine += 1
 
 
 @kernel(allocates=False, inline=True)

@@ -1,6 +1,7 @@
 """The second-stage tails behind Carpov et al.'s critical-path rule. They guide a heuristic, and prove nothing."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...models.line import Ints
 from .search import Search, Steps
@@ -8,21 +9,23 @@ from .search import Search, Steps
 _MOST_FOR_DESCENDANTS = 5000  # jobs; a table of all pairs is too large beyond, and the tails are longest paths
 
 
-def second_stage_tails(search: Search, successors: list[Ints]) -> Steps[Ints]:
+def second_stage_tails(search: Search, successors: list[Ints]) -> Steps[tuple[Ints, NDArray[np.bool_]]]:
     """How long the line stays busy after each job, by sections 3.2.1 to 3.2.3 of the paper.
 
     That is the longest path on, or the work of the job's descendants if it is more: at the second stage spread
     over its machines, and under no-wait also at the first. One pass from the last job reaches the fixed point.
+    It also gives the table of which job leads to which by way of a third.
     """
     line, jobs = search.line, search.jobs
     (loads, runs), machines = line.hold.T, int(line.machines[1])
     tails = np.zeros(jobs, np.int64)
     descends = np.zeros((jobs, jobs if jobs <= _MOST_FOR_DESCENDANTS else 0), bool)
+    indirect = descends.copy()
     for job in line.topological[::-1].tolist():
         after = successors[job]
         tails[job] = (tails[after] + runs[after]).max(initial=0)
         if len(after) and descends.size:
-            descends[job] = descends[after].any(axis=0)
+            descends[job] = indirect[job] = descends[after].any(axis=0)
             descends[job, after] = True
             after = np.flatnonzero(descends[job])
             work = _one_machine(tails[after] * machines, runs[after] * line.sizes[after, 1])
@@ -30,7 +33,7 @@ def second_stage_tails(search: Search, successors: list[Ints]) -> Steps[Ints]:
             if line.no_wait:
                 tails[job] = max(tails[job], _one_machine(tails[after] + runs[after], loads[after]) - runs[job])
         yield from search.spend(1000 + 10 * len(after))
-    return tails
+    return tails, indirect
 
 
 def _one_machine(releases: Ints, times: Ints) -> int:
