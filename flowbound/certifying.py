@@ -85,7 +85,7 @@ def certify(
         **{field.name: getattr(found, field.name) for field in fields(Bound)} | {"seconds": clock.now() - began},
         schedule=_with_machines(instance, rows),
         exact_value=value,
-        method="given" if decoder is None else f"given order, {decoder}",
+        method="given",
         history=tuple(history),
     )
 

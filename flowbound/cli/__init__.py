@@ -8,13 +8,12 @@ A command is a row in `COMMANDS` and a module of that name with ``add_arguments(
 import argparse
 import os
 import sys
-import time
 import traceback
 from collections.abc import Sequence
 from importlib import import_module
 from typing import NoReturn
 
-from ..models import Fault, InputError
+from ..models import Fault, InputError, clock
 from ..models.errors import unknown
 from .terminal import Exit, logging_to_stderr, say, tell
 
@@ -47,7 +46,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _guarded(words: list[str]) -> int:
-    began = time.monotonic()
+    began = clock.now()
     try:
         args = _parser(words[0] if words else "").parse_args(words, argparse.Namespace(began=began))
         with logging_to_stderr(quiet=getattr(args, "quiet", False)):

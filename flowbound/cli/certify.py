@@ -16,7 +16,11 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "schedule", metavar="SCHEDULE", help="a result, a table of job, stage and start, or a file with a job order"
     )
-    parser.add_argument("--decoder", metavar="NAME", help="the rule that turns a job order into a schedule")
+    parser.add_argument(
+        "--decoder",
+        metavar="NAME",
+        help="for a job order: gap-filling (the default), same-order, first-come or shortest-first",
+    )
     add_search(parser)
     parser.add_argument("--method", default="auto", help="of the bound; see 'flowbound methods' (default: auto)")
 

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from ..models import Bound, InputError, Progress
+from ..models import Bound, InputError, Progress, clock
 from . import summary
 from .options import amount, positive
 from .outputs import add_output, check_outputs
@@ -21,7 +21,9 @@ def add_search(parser: ArgumentParser, schedule: bool = True) -> None:
     if schedule:
         parser.add_argument("--gantt", metavar="PICTURE", help="draw the schedule: .html, .png, .svg or .pdf")
     parser.add_argument("--time-limit", type=amount, default=10, metavar="SECONDS", help="in all (default: 10)")
-    parser.add_argument("--workers", type=positive, metavar="N", help="threads (default: the cores available)")
+    parser.add_argument(
+        "--workers", type=positive, metavar="N", help="threads (default: one for each core, up to 8)"
+    )
     parser.add_argument("--seed", type=int, default=0, metavar="N", help="of the random choices (default: 0)")
     parser.add_argument("-q", "--quiet", action="store_true", help="show no progress")
 
@@ -40,7 +42,7 @@ def check_search_outputs(args: Namespace, kind: type[Bound], *inputs: str | None
 def limits(args: Namespace) -> dict[str, Any]:
     """The search's keywords, with the time that is left."""
     return {
-        "time_limit": max(0.0, args.time_limit - (time.monotonic() - args.began)),
+        "time_limit": max(0.0, args.time_limit - (clock.now() - args.began)),
         "workers": args.workers,
         "seed": args.seed,
         "callback": None if args.quiet else _progress_display(),

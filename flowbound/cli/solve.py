@@ -13,10 +13,10 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--method", default="auto", help="see 'flowbound methods' (default: auto)")
     parser.add_argument("--start", metavar="SCHEDULE", help="a result, a schedule table or a job order to improve")
     parser.add_argument("--gap-limit", type=share, default=0.0, metavar="GAP", help="stop at this gap: 0.01 or 1%%")
-    group = parser.add_argument_group("the exact methods")
-    group.add_argument("--warm-start", default="heuristic", metavar="KIND", help="(default: heuristic)")
-    group.add_argument("--mip-solver", metavar="NAME", help="the solver of --method mip")
-    group.add_argument("--formulation", metavar="NAME", help="the model of --method mip")
+    group = parser.add_argument_group("the methods cpsat and mip")
+    group.add_argument("--warm-start", metavar="KIND", help="heuristic (the default), a published method, or none")
+    group.add_argument("--mip-solver", metavar="NAME", help="for mip: a solver that PuLP finds (default: HiGHS)")
+    group.add_argument("--formulation", metavar="NAME", help="for mip: a model in place of the automatic one")
 
 
 def run(args: Namespace) -> int:

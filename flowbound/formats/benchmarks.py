@@ -6,7 +6,7 @@ from copy import copy
 from functools import partial
 from itertools import dropwhile, pairwise
 
-from ..models import InputError
+from ..models import InputError, limits
 from ..models.numbers import Number
 from .draft import Draft
 from .grid import Grid, Row
@@ -59,6 +59,8 @@ class Lines:
         numbers = self.take(what, None if more else count)[:count]
         if len(numbers) < count or not all(isinstance(number, int) and number > 0 for number in numbers):
             raise InputError(f"{self.place}: {what} must be given as positive whole numbers")
+        if max(numbers) > limits.JOBS:
+            raise InputError(f"{self.place}: {what} must be at most {limits.JOBS:,}")
         return list(map(int, numbers))
 
     def by_job(self, jobs: int, width: int) -> tuple[list[list[Number]], list[str]]:

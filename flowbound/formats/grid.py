@@ -9,12 +9,14 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import NamedTuple
 
-from ..models import InputError, limits
+from ..models import InputError
 from .source import Source
 from .spelling import Numbers, is_number
 
 SEPARATORS = {"tab": "\t", "semicolon": ";", "bar": "|", "comma": ",", "space": " "}
-MOST_ROWS = limits.ROWS + 1_000
+MOST_ROWS = 2_100_000
+MOST_CELLS = 20_000_000
+LONGEST_LINE = 10_000_000
 
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060"))
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
@@ -47,10 +49,10 @@ class Grid:
 
 def tidy(rows: Iterable[tuple[int, list[str]]]) -> list[Row]:
     """Drop padding, empty rows and empty cells at the ends of rows."""
-    kept = []
+    kept, count = [], 0
     for line, given in rows:
-        if line > MOST_ROWS:
-            raise InputError(f"more than the limit of {MOST_ROWS:,} rows")
+        if line > MOST_ROWS or (count := count + len(given)) > MOST_CELLS:
+            raise InputError(f"more than the limit of {MOST_ROWS:,} rows or {MOST_CELLS:,} cells")
         cells = [cell if cell.isascii() and cell == cell.strip() else _cleaned(cell) for cell in given]
         while cells and not cells[-1]:
             cells.pop()
@@ -66,6 +68,8 @@ def _cleaned(cell: str) -> str:
 def text_grid(source: Source) -> Grid:
     """The cells of a text file, split at the separator that is given, declared as Excel does, or found."""
     text, separator = source.text, source.hints.separator
+    if text.count("\n") > MOST_ROWS or max(map(len, io.StringIO(text))) > LONGEST_LINE:
+        raise InputError(f"more than the limit of {MOST_ROWS:,} rows, or of {LONGEST_LINE:,} characters in one")
     if declared := re.match(r'"?sep=(.)"?[;,\t]*\n', text, re.IGNORECASE):
         text, separator = text[declared.end() - 1 :], separator or declared[1]
     separator = SEPARATORS.get(separator, separator) if separator else _find_separator(text)
@@ -80,10 +84,10 @@ def _split(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
             yield number, ["".join(parts) for parts in _WORD.findall(line)] if '"' in line else line.split()
         return
     reader = csv.reader(io.StringIO(text + "\n\n"), delimiter=separator, skipinitialspace=True)
-    start = 1
+    start, last = 1, text.count("\n") + 1
     try:
         for cells in reader:
-            if cells and cells[-1].endswith("\n\n") and reader.line_num > text.count("\n") + 1:
+            if cells and cells[-1].endswith("\n\n") and reader.line_num > last:
                 raise InputError(f"row {start}: a quotation mark is never closed")
             yield start, cells
             start = reader.line_num + 1

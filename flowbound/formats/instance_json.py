@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import Any
 
-from ..models import OBJECTIVES, InputError, Instance
+from ..models import OBJECTIVES, InputError, Instance, limits
 from ..models.numbers import Number, exact, plain
 from . import documents
 from .documents import Document, fields, items
@@ -27,9 +27,9 @@ def instance_draft(value: object, name: str = "instance") -> Draft:
     if fields(value, ["schedule", "lower_bound"], others=True):
         raise NotAnInstance("this is a result or a schedule, and an instance is needed here")
     document = fields(value, _KEYS, required=["jobs"])
-    jobs = [_job(entry, index) for index, entry in enumerate(items(document["jobs"], "jobs"), 1)]
-    if not jobs:
-        raise InputError("jobs: the list is empty")
+    if not 1 <= len(entries := items(document["jobs"], "jobs")) <= limits.JOBS:
+        raise InputError(f"jobs: give 1 to {limits.JOBS:,} jobs, not {len(entries):,}")
+    jobs = [_job(entry, index) for index, entry in enumerate(entries, 1)]
     entries = items(document.get("stages", [{}] * len(jobs[0]["times"])), "stages")
     stages = [_stage(entry, index) for index, entry in enumerate(entries, 1)]
     for job in jobs:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 
-from ..models import InputError
+from ..models import InputError, limits
 from ..models.errors import unknown
 from ..models.numbers import Number
 from . import titles
@@ -28,6 +28,11 @@ class _JobTable:
     def __init__(self, grid: Grid) -> None:
         self.hints = grid.source.hints
         table = table_of(grid)
+        if (
+            len(table.body) > limits.JOBS + 1 + len(self.hints.ignore)
+            or max(map(len, table.body), default=0) > 4 * limits.STAGES
+        ):
+            raise InputError(f"more than the limit of {limits.JOBS:,} jobs or {limits.STAGES:,} stages")
         self.columns: Columns = columns_of(table, grid.source)
         self.machine_rows: list[tuple[str, list[str]]] = []
         self.names: list[str] = []

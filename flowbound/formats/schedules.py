@@ -1,5 +1,6 @@
 """A user's schedule, from any form in which it may come."""
 
+import logging
 import os
 from collections.abc import Iterable, Mapping
 from typing import Any
@@ -119,4 +120,7 @@ def _decoded(instance: Instance, references: list[Any], decoder: str | None) -> 
             raise InputError(f"the job order has an {unknown('job', name, names.index)}")
     from ..decoding import decode
 
-    return decode(instance, order) if decoder is None else decode(instance, order, decoder)
+    if decoder is None:
+        decoder = "gap-filling"
+        logging.getLogger("flowbound").info("the job order goes through the decoder %r", decoder)
+    return decode(instance, order, decoder)

@@ -6,9 +6,8 @@ from statistics import median_high
 
 from ..models import InputError
 from . import titles
-from .grid import Grid, Row
+from .grid import MOST_CELLS, Grid, Row
 from .spelling import is_number, title_word
-from .workbook import MOST_CELLS
 
 LAYOUTS = ("job-rows", "job-columns")
 

@@ -13,7 +13,6 @@ from .grid import Grid, tidy
 from .source import MOST_BYTES, Source, extra
 from .spelling import Stored
 
-MOST_CELLS = 20_000_000
 SHEET_ROWS = 2**20
 
 _ESCAPED = re.compile(r"_x([0-9A-Fa-f]{4})_")
@@ -50,10 +49,7 @@ def _rows(sheet: Any, written: Any) -> Iterator[tuple[int, list[str]]]:
     """The sheet's values. A formula that no spreadsheet has computed yet shows as itself, not as empty."""
     sheet.reset_dimensions()
     written.reset_dimensions()
-    cells = 0
     for line, (row, formulas) in enumerate(zip(sheet.iter_rows(), written.values, strict=True), 1):
-        if (cells := cells + len(row)) > MOST_CELLS:
-            raise InputError(f"sheet {sheet.title!r} has more than the limit of {MOST_CELLS:,} cells")
         yield (
             line,
             [
