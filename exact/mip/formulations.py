@@ -10,7 +10,8 @@ from . import disjunctive, positional, resource_flow, routing, time_indexed
 from .model import Model
 
 LARGEST = 1_500_000  # coefficients: about half a gigabyte in PuLP
-SMALL_TIME_INDEXED = 100_000  # coefficients, up to which its strong relaxation repays its size
+# The time-indexed model's strong relaxation repays its size up to so many coefficients and ticks per operation.
+SMALL, SHORT = 300_000, 20
 
 
 class Formulation(NamedTuple):
@@ -19,7 +20,7 @@ class Formulation(NamedTuple):
     obstacle: Callable[[Instance], str | None] = lambda _: None  # why it cannot take an instance
 
 
-FORMULATIONS = {  # in order of preference
+FORMULATIONS = {
     "routing": Formulation(routing.build, routing.size, routing.obstacle),
     "positional": Formulation(positional.build, positional.size, positional.obstacle),
     "disjunctive": Formulation(disjunctive.build, disjunctive.size),
@@ -45,11 +46,11 @@ def _automatic(instance: Instance, domains: Domains | None) -> str:
     sizes = {name: _size(instance, name, domains) for name, f in FORMULATIONS.items() if not f.obstacle(instance)}
     smallest = min(sizes, key=lambda name: sizes[name])
     _refuse_excess(instance, smallest, sizes[smallest])
-    fitting = [name for name, size in sizes.items() if size <= LARGEST]
-    general = fitting[0] in ("disjunctive", "resource-flow")
-    if general and not instance.goal.makespan and sizes.get("time-indexed", LARGEST) <= SMALL_TIME_INDEXED:
-        return "time-indexed"
-    return fitting[0]
+    line = instance.line
+    brief = sizes.get("time-indexed", LARGEST) <= SMALL and line.hold[line.hold > 0].mean() <= SHORT
+    general = "time-indexed" if brief else "resource-flow" if line.machines.max() > 1 else "disjunctive"
+    special = ["routing", "positional"] if line.makespan else ["positional"]
+    return next(name for name in [*special, general, smallest] if name in sizes and sizes[name] <= LARGEST)
 
 
 def _size(instance: Instance, name: str, domains: Domains | None) -> int:

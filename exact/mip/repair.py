@@ -44,10 +44,11 @@ def _at(task: Task, rough: Floats) -> Task:
 
 
 def _one_order(line: Line, rough: Floats) -> Ints:
+    middles = np.rint(rough).astype(np.int64) + line.hold // 2  # on a coarse grid, short tasks tie at their starts
     try:
-        return job_order(line, np.rint(rough).astype(np.int64))
-    except CycleError:  # on a coarse grid, short jobs tie
-        return np.argsort(rough.sum(axis=1), kind="stable")
+        return job_order(line, middles)
+    except CycleError:
+        return np.argsort(middles.sum(axis=1), kind="stable")
 
 
 def _push(times: list[int], lags: dict[tuple[int, int], int]) -> bool:

@@ -14,6 +14,8 @@ from ...models.errors import unknown
 from .model import Values
 
 GAP = 0.5  # the objective is whole, so a solver may drop what improves it by less than this
+LINEAR_ONLY = ("GLOP", "CLARABEL")
+INFEASIBLE = -1  # the status in both versions of PuLP
 CBC = ("COIN_CMD", "PULP_CBC_CMD")
 
 
@@ -45,6 +47,8 @@ def solver_named(wanted: str | None) -> str:
         if str(wanted).lower() not in known:
             raise InputError(unknown("MIP solver", wanted, known))
         candidates, installed = known[str(wanted).lower()], pulp.listSolvers(onlyAvailable=True)
+    if candidates[0] in LINEAR_ONLY:
+        raise InputError(f"the solver {wanted!r} takes no integer variables")
     for name in candidates:
         if name in installed:
             return name
@@ -72,8 +76,26 @@ def _highs(problem: Any, settings: Settings, warm: bool, listener: Listener) -> 
     def take_solution(values: Any) -> None:
         listener.solution(dict(zip(names, values, strict=True)))
 
+    def take_improvement(event: Any) -> None:
+        listener.log(f"HiGHS holds a solution with the objective {event.data_out.objective_function_value:.10g}")
+        take_solution(event.data_out.mip_solution)
+
     def take_bound(event: Any) -> None:
         listener.bound(min(event.data_out.mip_dual_bound, event.data_out.mip_primal_bound - GAP))
+
+    errors: list[Exception] = []
+
+    def guarded(callback: Callable[[Any], None]) -> Callable[[Any], None]:
+        """HiGHS stops at a callback's error, but forgets which it was."""
+
+        def call(event: Any) -> None:
+            try:
+                callback(event)
+            except Exception as error:
+                errors.append(error)
+                raise
+
+        return call
 
     class Highs(pulp.HiGHS):  # type: ignore[misc]
         def callSolver(self, lp: Any, **_: Any) -> None:
@@ -82,13 +104,15 @@ def _highs(problem: Any, settings: Settings, warm: bool, listener: Listener) -> 
             highs.setOptionValue("output_flag", True)
             highs.setOptionValue("time_limit", max(0.0, settings.deadline - time.monotonic()))
             highs.cbLogging += lambda event: listener.log(event.message.rstrip())
-            highs.cbMipImprovingSolution += lambda event: take_solution(event.data_out.mip_solution)
-            highs.cbMipInterrupt += take_bound
+            highs.cbMipImprovingSolution += guarded(take_improvement)
+            highs.cbMipInterrupt += guarded(take_bound)
             if warm:
                 start = highspy.HighsSolution()
                 start.col_value = [variable.varValue for variable in variables]
                 highs.setSolution(start)
             highs.run()
+            if errors:
+                raise errors[0]
 
     seed = settings.seed % 2**31
     problem.solve(Highs(msg=False, gapRel=0.0, gapAbs=GAP, threads=settings.workers, random_seed=seed))
@@ -117,23 +141,20 @@ def _cbc(problem: Any, settings: Settings, warm: bool, listener: Listener) -> bo
     in_time, log = time.monotonic() - began < seconds, path.read_text(errors="replace")
     listener.log(log)
 
-    def stated(label: str) -> float | None:
-        found = re.search(rf"^{label}:\s+(-?\d[\d.e+-]*)\s*$", log, re.MULTILINE)
-        return float(found[1]) if found else None
-
-    primal, bound = stated("Objective value"), stated("Lower bound")
-    if primal is not None:
+    primal = math.inf
+    if "\nObjective value:" in log:
         listener.solution(values_of(problem))
-    if in_time and primal is not None and "Result - Optimal solution found" in log:
+        primal = problem.objective.value()
+    infeasible = re.search(
+        "^(Result - (Problem proven|Linear relaxation)|Problem is) infeasible", log, re.MULTILINE
+    )
+    if in_time and (infeasible or ("Result - Optimal solution found" in log and primal < math.inf)):
         listener.bound(primal - GAP)
         return True
-    if in_time and re.search(
-        "^(Result - (Problem proven|Linear relaxation)|Problem is) infeasible", log, re.MULTILINE
-    ):
-        listener.bound(math.inf)
-        return True
-    if "Result - Stopped on time" in log and bound is not None and (primal is None or bound <= primal - 1):
-        listener.bound(bound)
+    if "Result - Stopped on time" in log and (stated := re.search(r"\nLower bound: +(\d[\d.e+]*)\n", log)):
+        bound = float(stated[1]) * (1 - 1e-5)  # some builds print six digits
+        if bound <= primal - 1:
+            listener.bound(bound)
     return False
 
 
@@ -141,6 +162,10 @@ def _other(problem: Any, settings: Settings, warm: bool, listener: Listener) -> 
     """PuLP 4 passes on a solver's bound. Under PuLP 3.3, only a solver's own object has it."""
     seconds, began = _seconds(settings), time.monotonic()
     answer = problem.solve(_configured(settings, warm, seconds, threads=settings.workers))
+    in_time = time.monotonic() - began < seconds
+    if in_time and getattr(answer, "status", answer) == INFEASIBLE:
+        listener.bound(math.inf)
+        return True
     listener.solution(values_of(problem))  # whatever the values are worth, their repair is feasible
     bound, primal = getattr(answer, "best_bound", None), problem.objective.value()
     for reader in "ObjBound", "getDualbound":  # Gurobi, SCIP
@@ -150,7 +175,7 @@ def _other(problem: Any, settings: Settings, warm: bool, listener: Listener) -> 
         return None
     if abs(bound) < 1e19:  # beyond that, solvers mean infinity
         listener.bound(bound if primal is None else min(bound, primal - GAP))
-    return time.monotonic() - began < seconds
+    return in_time
 
 
 def _seconds(settings: Settings) -> float:
