@@ -1,0 +1,132 @@
+"""The instances of the benchmarks: generated from a seed, or drawn by it from the public sets."""
+
+import csv
+import random
+from collections.abc import Callable
+from functools import cache, partial
+from itertools import product
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import flowbound
+from flowbound import Instance
+
+TAILLARD_SIZES = [(jobs, stages) for jobs in (20, 50, 100) for stages in (5, 10, 20)]
+
+
+class Case(NamedTuple):
+    """An instance and its best-known bounds, where they are published."""
+
+    instance: Instance
+    lower: int | None = None
+    upper: int | None = None
+
+
+Family = Callable[[Path, int], list[Case]]
+
+
+@cache
+def _best_known(folder: Path) -> dict[tuple[str, str], list[int | None]]:
+    with (folder / "best_known.csv").open() as file:
+        return {
+            (row["instance"], row["problem"]): [
+                int(row[side]) if row[side] else None for side in ("lower", "upper")
+            ]
+            for row in csv.DictReader(file)
+        }
+
+
+def _public(path: Path, problem: str, /, **settings: Any) -> Case:
+    instance = flowbound.read(path, **settings)
+    return Case(instance, *_best_known(path.parent).get((instance.name, problem), ()))
+
+
+def generated(family: str, sizes: list[tuple[int, int]], data: Path, seed: int) -> list[Case]:
+    """One instance for each entry of `sizes`."""
+    return [Case(flowbound.generate(family, *size, seed=1000 * seed + number)) for number, size in enumerate(sizes)]
+
+
+def task_graphs(no_wait: bool, splits: list[tuple[int, str]], data: Path, seed: int) -> list[Case]:
+    """A graph of 50 and one of 100 tasks for each pair of machines and load ratio."""
+    rng, cases = random.Random(seed), []
+    for tasks, (machines, ratio) in product((50, 100), splits):
+        path = data / "stg" / str(tasks) / f"rand{rng.randrange(180):04}.stg"
+        instance = flowbound.read(path, machines=machines, load_ratio=ratio, no_wait=no_wait)
+        cases.append(Case(instance.replace(name=f"{tasks}/{path.stem}-m{machines}-r{ratio}")))
+    return cases
+
+
+def naderi_ruiz(data: Path, seed: int) -> list[Case]:
+    """One instance from each twelfth of the set, which is sorted by size."""
+    rng, folder = random.Random(seed), data / "naderi-ruiz"
+    listed = sorted(int(name) for name, _ in _best_known(folder))
+    numbers = [rng.choice(listed[part * len(listed) // 12 : (part + 1) * len(listed) // 12]) for part in range(12)]
+    return [_public(folder / f"{number}.txt", "makespan") for number in numbers]
+
+
+def taillard(no_wait: bool, sizes: list[tuple[int, int]], each: int, data: Path, seed: int) -> list[Case]:
+    """`each` of the ten instances of every size, under no-wait or else as permutation lines."""
+    rng = random.Random(seed)
+    problem, setting = ("nowait_makespan", "no_wait") if no_wait else ("perm_makespan", "permutation")
+    return [
+        _public(data / "taillard" / f"tai{jobs}_{stages}.txt", problem, instance=number, **{setting: True})
+        for jobs, stages in sizes
+        for number in sorted(rng.sample(range(1, 11), each))
+    ]
+
+
+def carlier_neron(objective: str, pattern: str, data: Path, seed: int) -> list[Case]:
+    """The whole set for the makespan; for total completion time, those with a published value."""
+    paths = sorted((data / "carlier-neron").glob(pattern))
+    cases = [_public(path, objective, objective=objective) for path in paths]
+    return [case for case in cases if case.upper or objective == "makespan"]
+
+
+def large(jobs: int, data: Path, seed: int) -> list[Case]:
+    """Ten stages of parallel machines under each objective, then the special lines."""
+    base = flowbound.generate("total-completion", jobs, 10, seed=seed)
+    rng = random.Random(seed)
+    released = base.replace(release=[rng.randrange(20 * jobs) for _ in range(jobs)])
+    instances = {
+        "makespan": base.replace(objective="makespan"),
+        "completion": base,
+        "flow": released.replace(objective="total_flow"),
+        "stretch": released.replace(objective="total_stretch"),
+        "multiprocessor": flowbound.generate("multiprocessor-b", jobs, 10, seed=seed),
+        "lot-streaming": flowbound.generate("lot-streaming", jobs, 10, seed=seed),
+    }
+    return [Case(instance.replace(name=f"{name}-{jobs}")) for name, instance in instances.items()]
+
+
+_JOBS = 10, 20, 50, 100
+_SPLITS = [(2, "2/3"), (3, "3/2"), (4, "1"), (6, "2/3"), (8, "3/2"), (10, "1")]
+_SMALL = list(product((2, 5, 8, 10), range(3)))
+
+COMPARED: dict[str, Family] = {
+    "completion": partial(generated, "total-completion", list(product(_JOBS, (2, 4, 6)))),
+    "stretch": partial(generated, "lot-streaming", list(product((10, 15, 20, 30), (2, 5)))),
+    "multiprocessor-a": partial(generated, "multiprocessor-a", list(product(_JOBS, (2, 5, 10)))),
+    "multiprocessor-b": partial(generated, "multiprocessor-b", list(product(_JOBS, (2, 5, 10)))),
+    "stg": partial(task_graphs, False, _SPLITS),
+    "stg-no-wait": partial(task_graphs, True, _SPLITS),
+    "stg-no-wait-2": partial(task_graphs, True, [(2, "1")] * 4),
+    "naderi-ruiz": naderi_ruiz,
+    "taillard": partial(taillard, False, TAILLARD_SIZES, 1),
+}
+FAMILIES: dict[str, Family] = COMPARED | {
+    "yoon-30": partial(generated, "lot-streaming", list(product((5, 7, 10, 15, 20, 30, 30), (2, 3, 4, 5)))),
+    "yoon-50": partial(generated, "lot-streaming", [(50, 2 + number % 4) for number in range(10)]),
+    "carlier-neron-10": partial(carlier_neron, "total_completion", "j10*.txt"),
+    "carlier-neron-15": partial(carlier_neron, "total_completion", "j15*.txt"),
+    "carlier-neron-makespan": partial(carlier_neron, "makespan", "j*.txt"),
+    **{
+        f"multiprocessor-{kind}-{jobs}": partial(
+            generated, f"multiprocessor-{kind}", [(jobs, s) for s, _ in _SMALL]
+        )
+        for kind, jobs in product("ab", (5, 10))
+    },
+    "taillard-no-wait-50": partial(taillard, True, TAILLARD_SIZES[:6], 10),
+    "taillard-no-wait-100": partial(taillard, True, TAILLARD_SIZES[6:], 10),
+    "taillard-5": partial(taillard, False, TAILLARD_SIZES[::3], 10),
+    **{f"large-{jobs}": partial(large, jobs) for jobs in (250, 500, 1000, 2000)},
+}
