@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from .heuristics.insertion import decode_order, empty_profile, insert_jobs
+from .heuristics.insertion import Profile, decode_order, empty_profile, insert_jobs
 from .heuristics.published.arguments import job_order, job_orders, named
-from .heuristics.published.decoders import decoder_for, score_orders, score_worth
+from .heuristics.published.decoders import Decoder, decoder_for, score_of, score_orders, score_worth
+from .jit import kernel
 from .models import Fault, Instance, Schedule, check
 from .models.line import Floats, Ints
 from .models.starts import schedule_of
@@ -59,23 +60,24 @@ def evaluate_orders(instance: Instance, orders: Any, decoder: str = "gap-filling
     """
     named("decoder", decoder, DECODERS)
     rows = job_orders(instance, orders)
-    if decoder == "gap-filling":
-        return _values_with_gaps_filled(instance, rows)
-    room, scores = decoder_for(instance, decoder), np.empty(len(rows))
+    room = decoder_for(instance, "same-order" if decoder == "gap-filling" else decoder)
+    profile, scores = empty_profile(instance.line), np.empty(len(rows))
     step = max(1, _OPERATIONS_PER_CALL // room.starts.size)
-    for low in range(0, len(rows), step):
-        score_orders(room, rows[low : low + step], scores[low : low + step])
+    for some in (slice(low, low + step) for low in range(0, len(rows), step)):
+        if decoder == "gap-filling":
+            _score_with_gaps_filled(room, profile, rows[some], scores[some])
+        else:
+            score_orders(room, rows[some], scores[some])
     return _times(scores, score_worth(instance))
 
 
-def _values_with_gaps_filled(instance: Instance, orders: Ints) -> Floats:
-    line, goal = instance.line, instance.goal
-    profile, starts, ends = empty_profile(line), np.zeros_like(line.hold), np.zeros_like(line.hold)
-    values = np.empty(len(orders))
-    for row, order in enumerate(orders):
-        insert_jobs(line, order, profile, starts, ends)
-        values[row] = goal.value(goal.score(ends.max(axis=1).tolist()))
-    return values
+@kernel(allocates=False)
+def _score_with_gaps_filled(room: Decoder, profile: Profile, orders: Ints, scores: Floats) -> None:
+    for row in range(len(orders)):
+        insert_jobs(room.line, orders[row], profile, room.starts, room.ends)
+        for job, last in enumerate(room.line.last):
+            room.leaves[job] = room.ends[job, last]
+        scores[row] = score_of(room, orders[row])
 
 
 def _times(scores: Floats, worth: Fraction) -> Floats:

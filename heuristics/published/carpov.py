@@ -22,7 +22,7 @@ from .tails import second_stage_tails
 
 CRITICAL_PATH, BEST_FIT = range(2)
 _RULES = {"critical-path": (CRITICAL_PATH,), "best-fit": (BEST_FIT,), "both": (CRITICAL_PATH, BEST_FIT)}
-_FIRST_OF_EQUALS = -1.0  # in place of α: the plain form, which draws nothing
+_FIRST_OF_EQUALS = -1.0  # in place of α: the plain form, which breaks ties by the order of the instance
 
 
 class _Graph(NamedTuple):

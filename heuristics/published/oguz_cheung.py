@@ -60,8 +60,7 @@ def ga_oguz_cheung(
     apart = max(1, math.ceil(share("spacing", spacing) * search.jobs))
     renewed = min(population - 1, round(share("reshuffled", reshuffled) * population))
     generations, patience, stalled = whole("generations", generations), whole("patience", patience, 1), 0
-    orders = yield from search.random_orders(population)
-    scores = yield from search.evaluate(orders)
+    orders, scores = yield from search.random_population(population)
     for _ in range(generations):
         best_before = search.best_score
         members = yield from _elite_group(search, orders, scores, group, apart)

@@ -33,7 +33,8 @@ class Search:
         self.board, self.method, self.rng = board, method, seeded(seed)
         self.instance, self.line, self.jobs = board.instance, board.line, board.instance.n_jobs
         self.decoder = decoder_for(self.instance, policy)
-        self.cost = self.line.hold.size * (1 + int(self.line.machines.max()) // 16) + len(self.line.arcs)
+        effort = 1 + int(self.line.machines.max()) // 16 + (policy == "shortest-first")
+        self.cost = self.line.hold.size * effort + len(self.line.arcs)  # of one decode
         self.evaluations = 0
         self.best_score, self.best_order = math.inf, self.line.topological
         self.offered_order = self.best_order  # the order behind the last schedule that the board took
@@ -91,23 +92,25 @@ class Search:
     def evaluate(self, orders: Ints) -> Steps[Floats]:
         """The score of each row."""
         scores = np.empty(len(orders))
-
-        def work(rows: slice) -> None:
-            score_orders(self.decoder, orders[rows], scores[rows])
-            self.evaluations += rows.stop - rows.start
-            best = rows.start + scores[rows].argmin()
-            self.note(orders[best], scores[best])
-
-        yield from self.in_slices(len(orders), self.cost, work)
+        yield from self.in_slices(len(orders), self.cost, lambda rows: self._score(orders[rows], scores[rows]))
         return scores
 
     def random_orders(self, count: int) -> Steps[Ints]:
-        """A population."""
-        if count * self.jobs > _MOST_GENES:
-            raise InputError(f"{count:,} orders of {self.jobs:,} jobs hold more than {_MOST_GENES:,} genes")
-        orders = np.empty((count, self.jobs), np.int64)
+        """That many random orders, one to a row."""
+        orders = self._room_for(count)
         yield from self.in_slices(count, self.jobs, lambda rows: fill_at_random(self.rng, orders[rows]))
         return orders
+
+    def random_population(self, count: int) -> Steps[tuple[Ints, Floats]]:
+        """Random orders and their scores. Each is scored as it is made, so a large population offers early."""
+        orders, scores = self._room_for(count), np.empty(count)
+
+        def work(rows: slice) -> None:
+            fill_at_random(self.rng, orders[rows])
+            self._score(orders[rows], scores[rows])
+
+        yield from self.in_slices(count, self.cost, work)
+        return orders, scores
 
     def walk_from(self, order: Ints) -> Steps[Walk]:
         """The start of a local search, on a copy of the order."""
@@ -138,6 +141,17 @@ class Search:
         """Sweep until no move improves."""
         while (yield from self.sweep(walk, neighbourhood)):
             pass
+
+    def _score(self, orders: Ints, scores: Floats) -> None:
+        score_orders(self.decoder, orders, scores)
+        self.evaluations += len(orders)
+        best = scores.argmin()
+        self.note(orders[best], scores[best])
+
+    def _room_for(self, count: int) -> Ints:
+        if count * self.jobs > _MOST_GENES:
+            raise InputError(f"{count:,} orders of {self.jobs:,} jobs hold more than {_MOST_GENES:,} genes")
+        return np.empty((count, self.jobs), np.int64)
 
 
 @kernel(allocates=False)

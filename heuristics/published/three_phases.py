@@ -105,8 +105,7 @@ def _evolve(
     generations = 3 * jobs if generations is None else whole("generations", generations)
     matings = 2 * jobs if matings is None else whole("matings", matings, 0, 10 * population)
     doomed, mutation_rate = int(share("replaced", replaced) * population), share("mutation_rate", mutation_rate)
-    orders = yield from search.random_orders(population)
-    scores = yield from search.evaluate(orders)
+    orders, scores = yield from search.random_population(population)
     for _ in range(generations):
         children = yield from _children(search, orders, matings)
         child_scores = yield from search.evaluate(children)
