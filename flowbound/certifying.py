@@ -82,7 +82,8 @@ def certify(
     left = min(time_limit, max(0.0, time_limit - (clock.now() - began)))  # a bad limit is for `bound` to refuse
     found = bound(instance, method=method, time_limit=left, workers=workers, seed=seed, start=rows, callback=follow)
     return Result(
-        **{field.name: getattr(found, field.name) for field in fields(Bound)} | {"seconds": clock.now() - began},
+        **{field.name: getattr(found, field.name) for field in fields(Bound) if field.name != "seconds"},
+        seconds=clock.now() - began,
         schedule=_with_machines(instance, rows),
         exact_value=value,
         method="given",

@@ -14,15 +14,14 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> int:
-    import flowbound
-
+    from ..exporting import export
     from ..formats.atomic import ensure_writable
     from ..formats.documents import VERSION
 
     refuse_overwriting(args.output, args.file)
     ensure_writable(args.output)
     instance = read_instance(args)
-    flowbound.export(instance, args.output, formulation=args.formulation)
+    export(instance, args.output, formulation=args.formulation)
     if args.json:
         say_json({"version": VERSION, "instance": instance.name, "model": args.output})
     return Exit.DONE

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from ..models import Bound, InputError, Progress, clock
+from ..models import Bound, InputError, Progress, Result, clock
 from . import summary
 from .options import amount, positive
 from .outputs import add_output, check_outputs
@@ -79,10 +79,13 @@ def deliver(args: Namespace, found: Bound, show_schedule: bool = False) -> int:
         say_json(to_json(found))
     else:
         say(*summary.lines(found), *(summary.schedule_lines(found) if show_schedule else ()))
-    if getattr(args, "gantt", None):
-        import flowbound
+    if isinstance(found, Result) and args.gantt:
+        from ..pictures import gantt
 
-        flowbound.gantt(found, args.gantt)
+        try:
+            gantt(found, args.gantt)
+        except InputError as error:
+            failures.append(str(error))
     if failures:
         raise InputError("; ".join(failures))
     return Exit.INTERRUPTED if found.interrupted or pressed.is_set() else Exit.DONE

@@ -65,6 +65,8 @@ class _JobTable:
         for job, label in enumerate(self.names):
             if titles.is_total(label):
                 refuse_doubt(self.hints, label, f"{self.places[job]}: {label!r} looks like a totals row")
+            if title_word(label) in ("job", "jobs"):
+                refuse_doubt(self.hints, label, f"{self.places[job]}: this looks like a second header")
         times = [self._times(column) for column in columns.stages]
         self._refuse_sums(times)
         sizes = [self._column(columns.sizes.get(stage), 1) for stage in columns.stages]

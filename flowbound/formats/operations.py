@@ -168,7 +168,7 @@ def _listed_entry(row: object, number: int) -> tuple[str, dict[str, Any]]:
 
 def key_columns(titles: Sequence[str]) -> dict[str, int]:
     """Where each of `KEYS` stands among the titles. Others are passed over, unless they look misspelt."""
-    found = {}
+    found: dict[str, int] = {}
     for column, title in enumerate(titles):
         if key := _key_of(title):
             if key in found:

@@ -182,7 +182,8 @@ def _result(claims: Claims, instance: Instance) -> Result:
 
 def is_value(stated: Number, value: Number) -> bool:
     """Whether `stated` is the value, allowing for a sum that was taken in floats."""
-    return is_rounding(stated, value) or (stated.denominator > 1 and abs(stated - value) * 10**12 <= value)
+    is_close = abs(Fraction(stated) - value) * 10**12 <= value
+    return is_rounding(stated, value) or (stated.denominator > 1 and is_close)
 
 
 def _bound_fields(claims: Claims, instance: Instance, *candidates: Number) -> Document:

@@ -101,7 +101,7 @@ def _table(instance: Instance, grid: Grid, header: int) -> Schedule:
 def _order(instance: Instance, grid: Grid) -> list[str]:
     """The jobs, one to a line or side by side, below an optional title."""
     names = Names(instance.job_names)
-    order = []
+    order: list[str] = []
     for row in grid.rows:
         whole = names.find(grid.separator.join(row.cells)) or names.find(f"{grid.separator} ".join(row.cells))
         order += [whole] if whole else filter(None, row.cells)

@@ -29,29 +29,47 @@ def header_and_body(grid: Grid) -> tuple[Row | None, list[Row]]:
     """The header, if there is one, and the rows below it. Titles and comments are left out."""
     spaced = grid.separator == " "
     rows = [row for row in grid.rows if not _is_comment(row, spaced)]
-    width = median_high([len(row.cells) for row in rows[:200] if _has_number(row)] or [0])
-    full = (i for i, row in enumerate(rows) if len(row.cells) >= width and not _is_title(row, width))
-    top = rows[: next((index + 1 for index in full if not _is_machines(rows[index])), 0)]
-    if ranked := [(rank, i) for i, row in enumerate(top) if (rank := _header_rank(row, width, spaced))]:
+    if not (sample := [row.cells for row in rows[:200] if _has_number(row)]):
+        return None, rows
+    width = median_high(map(len, sample))
+    left = min(next(column for column, cell in enumerate(cells) if cell) for cells in sample)
+
+    def is_job(row: Row) -> bool:
+        is_phrase = _is_phrase(row) and (spaced or len(row.cells) > width)
+        return len(row.cells) >= width and _has_number(row) and not is_phrase and not _is_machines(row)
+
+    top = rows[: next((index + 1 for index, row in enumerate(rows) if is_job(row)), 200)]
+    if ranked := [(rank, i) for i, row in enumerate(top) if (rank := _header_rank(row, left, width, spaced))]:
         _, header = min(ranked)
         return rows[header], [*filter(_is_machines, rows[:header]), *rows[header + 1 :]]
-    return None, list(dropwhile(lambda row: _is_title(row, width), rows))
+    return None, list(dropwhile(lambda row: _is_title(row, width, is_number(sample[-1][0])), rows))
 
 
-def _header_rank(row: Row, width: int, spaced: bool) -> tuple[bool, int] | None:
-    """How much a row at the top looks like the header of a table of this width; the least is the likeliest."""
-    if sum(map(bool, row.cells)) < 2 or _is_machines(row):
+def _is_title(row: Row, width: int, above_matrix: bool) -> bool:
+    """Whether a row at the top of a table with no header is no part of it."""
+    if not _has_number(row):
+        return True
+    is_caption = _is_phrase(row) or (above_matrix and bool(row.cells[0]) and not is_number(row.cells[0]))
+    return is_caption and len(row.cells) != width and not _is_machines(row)
+
+
+def _header_rank(row: Row, left: int, width: int, spaced: bool) -> tuple[bool, int] | None:
+    """How much a row at the top looks like the header of the columns `left` to `width`; the least is likeliest."""
+    corner, filled = row.cell(left), list(filter(None, row.cells))
+    if _is_machines(row) or (len(filled) < 2 and (corner or len(row.cells) != width)):
         return None
-    if spaced and len(row.cells) != width and not (len(row.cells) > width and titles.is_job_title(row.cells[0])):
+    if spaced and len(row.cells) != width and not (len(row.cells) > width and titles.is_job_title(corner)):
         return None  # any sentence splits into cells at its spaces
-    corner, wordy = title_word(row.cells[0]), not _has_number(row)
+    wordy, is_full = not _has_number(row), len(row.cells) >= width
     signs = [
         wordy and names_jobs(row),
-        corner in ("", "job", "jobs", *titles.STAGE) and _counts(row.cells[1:]),
+        is_full and any(title_word(cell) in ("job", "jobs") for cell in filled),
+        title_word(corner) in ("", *titles.STAGE) and _counts(filled[bool(corner) :]),
+        wordy and not spaced,
+        is_full and titles.is_job_title(corner),
         wordy,
-        len(row.cells) >= width and any(title_word(cell) in ("job", "jobs") for cell in row.cells),
     ]
-    return (len(row.cells) < width, signs.index(True)) if any(signs) else None
+    return (not is_full, signs.index(True)) if any(signs) else None
 
 
 def names_jobs(header: Row) -> bool:
@@ -71,10 +89,9 @@ def _is_comment(row: Row, spaced: bool) -> bool:
     return first.startswith("#") and (len(row.cells) == 1 or (first != "#" and not _has_number(row)))
 
 
-def _is_title(row: Row, width: int) -> bool:
-    """Words alone, or a phrase such as ``Week 12 plan``."""
-    numbers = sum(map(is_number, row.cells))
-    return not numbers or (numbers == 1 and len(row.cells) != width and sum(map(bool, row.cells)) > 2)
+def _is_phrase(row: Row) -> bool:
+    """Words with one number among them, such as ``Week 12 plan``."""
+    return sum(map(is_number, row.cells)) == 1 and sum(map(bool, row.cells)) > 2
 
 
 def _is_machines(row: Row) -> bool:
@@ -84,9 +101,7 @@ def _is_machines(row: Row) -> bool:
 
 def _counts(cells: list[str]) -> bool:
     """Whether the cells are 1, 2, 3, … or 0, 1, 2, …"""
-    return (
-        len(cells) > 1 and cells[0] in ("0", "1") and cells == [str(int(cells[0]) + i) for i in range(len(cells))]
-    )
+    return bool(cells) and cells[0] in ("0", "1") and cells == [str(int(cells[0]) + i) for i in range(len(cells))]
 
 
 def table_of(grid: Grid) -> Table:
@@ -141,7 +156,13 @@ def _layout(grid: Grid, cells: list[list[str]], has_header: bool, named: bool) -
         return "job-rows"
     if titles.look_like_stages(down) or (has_header and titles.look_like_jobs(across)):
         raise InputError(f"by their names, the jobs seem to be columns; {settle}")
-    if not has_header and named and _counts(across) and len(across) > 2:
+    if (
+        not has_header
+        and named
+        and _counts(across)
+        and len(across) > 1
+        and title_word(down[0]) not in titles.MACHINES
+    ):
         raise InputError(f"the first row may be a header: if so, title its first cell 'job'; if not, {settle}")
     if not named and not has_header:
         jobs, stages = len(cells), len(cells[0])

@@ -54,7 +54,9 @@ def test_shapes_of_one_table(tmp_path, text):
     [
         ("job,1,2\nPart,1,2\n#2,3,4", ("Part", "#2"), ("1", "2")),
         ("Artikel,Cut,Sew\nPart,1,2\nOrder,3,4", ("Part", "Order"), ("Cut", "Sew")),
-        ("Order,1,3\nB,3,4", ("Order", "B"), ("S1", "S2")),
+        ("A,1,3\nOrder,3,4", ("A", "Order"), ("S1", "S2")),
+        ("Plan,,\n,Name,10,20\n,A,3,4", ("A",), ("10", "20")),
+        ("Plan 2024\n5 7 1\n8 2 1\n3 6 1", ("J1", "J2", "J3"), ("S1", "S2", "S3")),
         ("#,Cut,Sew\n7,1,2\n9,3,4", ("7", "9"), ("Cut", "Sew")),
         ("Cut,Sew\n5,2\n3,4", ("J1", "J2"), ("Cut", "Sew")),
         ("job\tCut\nOrder 1234567\t2\nOrder 1234568\t4", ("Order 1234567", "Order 1234568"), ("Cut",)),
