@@ -9,7 +9,7 @@ from fractions import Fraction
 from typing import Any
 
 from ..instance import Instance
-from . import assignment, deadline, job_prices, jobs, johnson, loader, machine_prices
+from . import assignment, deadline, job_prices, job_slots, jobs, johnson, loader, machine_prices
 from .shop import Refused, Shop
 
 __all__ = ["Refused", "proven_bound"]
@@ -22,6 +22,7 @@ KINDS: dict[str, Callable[[Shop, Mapping[str, Any]], Fraction]] = {
     "machine-prices": machine_prices.machine_prices,
     "stage-load": machine_prices.stage_load,
     "job-prices": job_prices.proves,
+    "job-slots": job_slots.proves,
     "deadline": deadline.proves,
 }
 

@@ -26,17 +26,24 @@ MOST_STEPS = 2 * 10**9
 
 def proves(shop: Shop, certificate: Mapping[str, Any]) -> Fraction:
     """The job bound, plus the least that the waits can add to it."""
-    if shop.makespan or not shop.no_wait or max(shop.machines) > 1 or not all(map(all, shop.piece)):
-        raise Refused("job prices need a sum objective, no-wait, one machine per stage and no skipped stage")
-    rates = integers(certificate.get("rates"), "the rates", length=len(shop.jobs))
+    rates, worth = rates_of(shop, certificate)
     prices = integers(certificate.get("prices"), "the prices", length=len(shop.jobs))
     steps = integers(certificate.get("steps"), "the steps", least=1, length=len(shop.jobs))
-    if not any(rates) or any(price and not rate for price, rate in zip(prices, rates, strict=True)):
-        raise Refused("some rate must be positive, and so must the rate of each job with a price")
+    if any(price and not rate for price, rate in zip(prices, rates, strict=True)):
+        raise Refused("a job with a price must have a positive rate")
     if any(step * len(shop.stages) > sum(hold) for step, hold in zip(steps, shop.hold, strict=True)):
         raise Refused("a job's step must not exceed its mean time at a stage")
-    worth = min(Fraction(true) / rate for true, rate in zip(shop.rates, rates, strict=True) if rate)
     return jobs.proves(shop, certificate) + worth * max(0, sum(prices) + _least_charge(shop, rates, prices, steps))
+
+
+def rates_of(shop: Shop, certificate: Mapping[str, Any]) -> tuple[list[int], Fraction]:
+    """The certificate's whole rates, and the most that one can be worth with no job's true rate exceeded."""
+    if shop.makespan or not shop.no_wait or max(shop.machines) > 1 or not all(map(all, shop.piece)):
+        raise Refused("this bound needs a sum objective, no-wait, one machine per stage and no skipped stage")
+    rates = integers(certificate.get("rates"), "the rates", length=len(shop.jobs))
+    if not any(rates):
+        raise Refused("some rate must be positive")
+    return rates, min(Fraction(true) / rate for true, rate in zip(shop.rates, rates, strict=True) if rate)
 
 
 def _least_charge(shop: Shop, rates: list[int], prices: list[int], steps: list[int]) -> int:
