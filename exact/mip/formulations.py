@@ -9,7 +9,7 @@ from ..domains import Domains
 from . import disjunctive, positional, resource_flow, routing, time_indexed
 from .model import Model
 
-LARGEST = 1_500_000  # coefficients: about half a gigabyte in PuLP
+LARGEST = 1_000_000  # coefficients: about half a gigabyte once the solver has them too
 # The time-indexed model's strong relaxation repays its size up to so many coefficients and ticks per operation.
 SMALL, SHORT = 300_000, 20
 

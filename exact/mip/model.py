@@ -59,9 +59,8 @@ class Model:
         """A variable for each point, the lags between them, and the objective's terms."""
         points = self.network.points
         self.times = [self.variable(*point[:4], integer=point.name == "makespan") for point in points]
-        for (source, target), lag in self.network.lags.items():
-            name = f"lag({points[source].name},{points[target].name})".replace("start", "")
-            self.require(name, self.times[target] >= self.times[source] + lag)
+        for number, ((source, target), lag) in enumerate(self.network.lags.items(), 1):
+            self.require(f"lag{number}_{points[target].name}", self.times[target] >= self.times[source] + lag)
         self.completions = [
             Completion(unit, self.times[point], offset)
             for unit, (point, offset) in zip(self.instance.goal.units, self.network.completions, strict=False)
@@ -86,4 +85,4 @@ class Model:
 
 def value_of(variable: Any, values: Values) -> float:
     """PuLP hands the solver no variable that is in no rule; any value will do for it."""
-    return values.get(variable.name, variable.lowBound)  # type: ignore[no-any-return]
+    return values.get(variable.name, variable.lowBound)

@@ -68,7 +68,7 @@ def build(model: Model) -> None:
     for number, ((source, target), lag) in enumerate(network.lags.items(), 1):
         for time in steps[target].times:
             if time - lag < steps[source].times[-1]:
-                model.require(f"lag({number},{time})", steps[target].by(time) <= steps[source].by(time - lag))
+                model.require(f"lag{number}_by_{time}", steps[target].by(time) <= steps[source].by(time - lag))
     for tasks, machines in zip(network.stages, model.instance.machines, strict=True):
         if is_contested(tasks, machines):
             _add_capacity(model, steps, tasks, machines)

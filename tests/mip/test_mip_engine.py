@@ -101,13 +101,19 @@ def test_cbc_settles_rounded_coefficients(tmp_path):
     assert result.exact_value == result.exact_lower_bound == optimum(instance)
 
 
-@pytest.mark.parametrize("solver", ["highs", "cbc"])
-def test_a_run_at_its_time_limit_keeps_the_warm_start_and_is_not_optimal(solver):
-    board = started_board(HARD, 2)
-    warm = board.score
-    board.drive(mip.engine(board, 1, 0, solver))
-    assert board.as_result().status == "feasible"
-    assert board.score <= warm
+@pytest.mark.parametrize(("solver", "ending"), [("highs", "Time limit reached"), ("cbc", "Stopped on time")])
+def test_a_solver_at_its_time_limit_keeps_the_warm_start_and_is_not_optimal(solver, ending, tmp_path):
+    result, log = solved(HARD, "resource-flow", solver, folder=tmp_path, seconds=2)
+    assert ending in log
+    assert result.status == "feasible"
+    assert result.exact_value <= started_board(HARD).as_result().exact_value
+
+
+def test_the_time_limit_ends_a_model_that_is_still_being_built(children):
+    board = started_board(generate("total-completion", 100, 10, machines=3), 0.3)
+    board.drive(mip.engine(board, 1, 0))
+    assert (board.as_result().status, board.method) == ("feasible", "first")
+    assert all(child.returncode is not None for child in children)
 
 
 @pytest.mark.skipif(not Path("/proc/self/stat").exists(), reason="reads /proc")

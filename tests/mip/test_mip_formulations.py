@@ -127,7 +127,7 @@ def test_an_override_that_does_not_fit_names_the_setting(formulation, settings, 
 
 
 def test_a_model_too_large_is_refused_with_its_size():
-    with pytest.raises(InputError, match=r"about [\d,]+ coefficients, and the limit is 1,500,000"):
+    with pytest.raises(InputError, match=r"about [\d,]+ coefficients, and the limit is 1,000,000"):
         choose(generators.generate("total-completion", 2000, 10))
     with pytest.raises(InputError, match="time-indexed model"):
         choose(Instance([[10**9, 7], [3, 10**9 + 1], [10**9, 10**9]]), "Time_Indexed")
