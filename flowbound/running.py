@@ -77,8 +77,9 @@ class Crew:
         except StopIteration:
             return False
         except Exception as error:
-            board.warnings.append(f"{task.name} failed: {type(error).__name__}: {error}")
-            logging.getLogger("flowbound").warning(board.warnings[-1])
+            if threading.main_thread().is_alive():  # else the program is ending, and imports fail
+                board.warnings.append(f"{task.name} failed: {type(error).__name__}: {error}")
+                logging.getLogger("flowbound").warning(board.warnings[-1])
             return False
         now = board.seconds
         if not task.gained_at or any(step.method == task.name for step in board.history[seen:]):

@@ -9,7 +9,7 @@ from ..jit import kernel
 from ..models.line import Floats, Ints, Line
 from .appending import Trail, append_jobs, drop_trial, empty_trail, keep_trial
 from .chance import Rng, below, exponential, uniform
-from .machines import at, soft_exp
+from .machines import at, mean_time, soft_exp
 
 
 class Walk(NamedTuple):
@@ -34,7 +34,7 @@ class OrderSearch:
 
     def __init__(self, line: Line, order: Ints, rng: Rng) -> None:
         self.line, self.rng, self.trail = line, rng, empty_trail(line)
-        typical = line.hold.sum() / np.count_nonzero(line.hold)
+        typical = mean_time(line)
         self.walk = Walk(
             order=order.copy(),
             trial=order.copy(),

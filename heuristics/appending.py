@@ -10,7 +10,7 @@ import numpy as np
 
 from ..jit import kernel
 from ..models.line import Floats, Ints, Line
-from .machines import at, idle_rows, take, usable_machines
+from .machines import at, idle_rows, stage_pull, take, usable_machines
 
 CURRENT, TRIAL = 0, 1
 
@@ -33,8 +33,6 @@ def empty_trail(line: Line) -> Trail:
     """Room for one search."""
     jobs, stages = line.hold.shape
     machines = usable_machines(line)
-    loads = (line.hold * line.sizes).sum(axis=0) / machines
-    pull = (loads / loads.max()) ** 8
     return Trail(
         machines=machines,
         free_at=np.tile(idle_rows(line), (2 * (jobs + 1), 1)),
@@ -43,7 +41,7 @@ def empty_trail(line: Line) -> Trail:
         saved=np.zeros((jobs, 2 * stages), np.int64),
         total=np.zeros((2, jobs + 1)),
         clock=np.zeros((2, jobs + 1)),
-        pull=pull / pull.sum() / machines,
+        pull=stage_pull(line) / machines,
         earliest=np.zeros(stages, np.int64),
     )
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..jit import kernel
-from ..models.line import Ints, Line
+from ..models.line import Floats, Ints, Line
 
 NEVER = 2**60
 
@@ -12,6 +12,18 @@ def usable_machines(line: Line) -> Ints:
     """Each stage's machines, less those that no schedule could keep busy."""
     usable: Ints = np.clip(line.sizes.sum(axis=0), 1, line.machines)
     return usable
+
+
+def mean_time(line: Line) -> float:
+    """The mean time of an operation: the scale of temperatures."""
+    return float(line.hold.sum() / np.count_nonzero(line.hold))
+
+
+def stage_pull(line: Line) -> Floats:
+    """Weights for the stages that add up to 1 and fall off steeply from the bottleneck's."""
+    loads = (line.hold * line.sizes).sum(axis=0) / line.machines
+    pull: Floats = (loads / loads.max()) ** 8
+    return pull / float(pull.sum())
 
 
 def idle_rows(line: Line) -> Ints:

@@ -1,10 +1,12 @@
 """Job orders that keep the precedences."""
 
+from collections import defaultdict
 from heapq import heapify, heappop, heappush
 
 import numpy as np
 
-from ..models.line import Floats, Ints, Line
+from ..models.line import Floats, Ints, Line, index_arcs
+from .machines import stage_pull
 
 
 def order_by(line: Line, keys: Floats | Ints) -> Ints:
@@ -26,3 +28,35 @@ def order_by(line: Line, keys: Floats | Ints) -> Ints:
             if not waiting_for[after]:
                 heappush(ready, entries[after])
     return np.array(order, np.int64)
+
+
+def rule_of_thumb(line: Line) -> Floats:
+    """Keys for a first order: Palmer's slope for the makespan, else Smith's ratio on the busy stages."""
+    work = line.hold * line.sizes / line.machines
+    if line.makespan:
+        keys: Floats = work @ np.linspace(1, -1, len(line.machines))
+    else:
+        keys = work @ stage_pull(line) * (line.rates.mean() + 1e-9) / (line.rates + 1e-9)
+    return keys + line.release
+
+
+def mean_starts(line: Line, starts: Ints | Floats) -> Floats:
+    """Keys for the order that comes closest to a schedule, above all on its busy stages."""
+    weights = (stage_pull(line) + 1e-9) * (line.hold > 0)
+    keys: Floats = (starts * weights).sum(axis=1) / weights.sum(axis=1)
+    return keys
+
+
+def without_implied_arcs(line: Line) -> Line:
+    """The same line without the arcs that a chain of arcs between the same stages implies."""
+    if len(line.arcs) <= len(line.hold):
+        return line
+    rank, arcs, kept = np.argsort(line.topological), line.arcs.tolist(), []
+    ancestors: dict[tuple[int, int, int], int] = defaultdict(int)  # as bits
+    for index in np.lexsort((-rank[line.arcs[:, 0]], rank[line.arcs[:, 2]])).tolist():
+        before, its_stage, after, stage = arcs[index]
+        if not ancestors[after, its_stage, stage] >> before & 1:
+            ancestors[after, its_stage, stage] |= ancestors[before, its_stage, stage] | 1 << before
+            kept.append(index)
+    fewer, arcs_into, _ = index_arcs(line.arcs[kept], len(line.hold))
+    return line._replace(arcs=fewer, arcs_into=arcs_into)

@@ -4,88 +4,88 @@ Each round is longer than the last, so the exact engines get a good schedule ear
 to cool down just as the time limit ends.
 """
 
-from collections.abc import Callable
 from itertools import count
+from typing import NamedTuple
 
 import numpy as np
 
 from ..models.board import Board, Engine
 from ..models.line import Floats, Ints, Line
 from .annealing import OrderSearch
-from .chance import seeded
+from .chance import Rng, seeded
+from .machines import mean_time
 from .mirror import has_mirror, mirror_starts, mirrored
-from .orders import order_by
+from .orders import mean_starts, order_by, rule_of_thumb, without_implied_arcs
 from .queues import fits_queues
 from .windows import WindowSearch
 
 NAME = "annealing"
 FIRST_ROUND = 0.01  # seconds
 GROWTH = 4
+LONGEST_ROUND = 2e-5  # seconds × operations²; beyond it, a fresh start does more than slower cooling
+ORDER_SHARE, POLISH_SHARE = 0.3, 0.1  # of a round
 # First and last temperatures, in mean processing times, by whether the objective is the makespan.
-ORDER_COOLING = {True: (0.04, 0.01), False: (1.5, 0.1)}
-WINDOW_COOLING = {True: (0.014, 0.002), False: (0.8, 0.05)}
-TUNE = {"orders": 0.4, "cap": 2e-5}
+ORDER_COOLING = {True: (0.08, 0.01), False: (1.5, 0.1)}
+WINDOW_COOLING = {True: (0.025, 0.002), False: (0.8, 0.05)}
 
 
 def engine(board: Board, seed: int = 0) -> Engine:
-    """Search until the run ends. Where the line has a mirror image, the rounds take turns on it."""
-    rng, lines = seeded(seed), [board.line]
-    if has_mirror(board.line):
-        lines.append(mirrored(board.line))
-    operations = np.count_nonzero(board.line.hold)
-    longest = max(
-        FIRST_ROUND, TUNE["cap"] * operations**2
-    )  # beyond it, a fresh start does more than slower cooling
+    """Search until the run ends. The rounds take turns between two approaches, and so do odd and even seeds."""
+    rng, line = seeded(seed), without_implied_arcs(board.line)
+    views = [_View(board, line, False)]
+    views.append(_View(board, mirrored(line), True) if has_mirror(line) else views[0])
+    longest = max(FIRST_ROUND, LONGEST_ROUND * np.count_nonzero(line.hold) ** 2)
     for number in count():
-        line = lines[(seed + number) % len(lines)]
         seconds = min(longest, FIRST_ROUND * GROWTH ** min(number, 20))
-        if board.remaining < min(2 * longest, 3 * GROWTH / 2 * seconds):
+        if board.remaining < min(2 * longest, 1.5 * GROWTH * seconds):
             seconds = max(FIRST_ROUND, board.remaining)
-
-        def offer(starts: Ints, line: Line = line) -> None:
-            board.offer(starts if line is board.line else mirror_starts(line, starts), NAME)
-
-        orders = OrderSearch(line, order_by(line, _priorities(board, line, fresh=not number)), rng)
-        share = TUNE["orders"] if fits_queues(line) else 1.0
-        yield from _cool(board, orders, ORDER_COOLING[line.makespan], share * seconds, offer)
-        if fits_queues(line):
-            windows = WindowSearch(line, orders.best_starts(), rng)
-            yield from _cool(board, windows, WINDOW_COOLING[line.makespan], (1 - share) * seconds, offer)
+        turn = (seed + number) % 2
+        relaxed = board.notes.get("relaxed_starts") if turn else None
+        yield from _round(views[turn], rng, seconds, relaxed, fresh=not number)
 
 
-def _cool(
-    board: Board,
-    search: OrderSearch | WindowSearch,
-    cooling: tuple[float, float],
-    seconds: float,
-    offer: Callable[[Ints], None],
-) -> Engine:
-    line, (hot, cold) = board.line, cooling
-    unit = line.hold.sum() / np.count_nonzero(line.hold) * (1.0 if line.makespan else line.rates.mean())
-    began, offered = board.seconds, np.inf
-    while True:
-        progress = min(1.0, (board.seconds - began) / seconds)
+class _View(NamedTuple):
+    """The board as seen on the line or on its mirror image."""
+
+    board: Board
+    line: Line
+    is_mirror: bool
+
+    def incumbent(self) -> Ints:
+        starts = self.board.incumbent[1]
+        return mirror_starts(self.board.line, starts) if self.is_mirror else starts
+
+    def offer(self, starts: Ints) -> None:
+        self.board.offer(mirror_starts(self.line, starts) if self.is_mirror else starts, NAME)
+
+
+def _round(view: _View, rng: Rng, seconds: float, relaxed: Floats | None, fresh: bool) -> Engine:
+    """Anneal job orders, then their best schedule's operations, then the incumbent's.
+
+    The `relaxed` starts of the priced bound already order every stage well, so they replace the first step.
+    """
+    line = view.line
+    guide: Ints | Floats = view.incumbent() if relaxed is None else relaxed
+    share = 1.0 if not fits_queues(line) else ORDER_SHARE if relaxed is None else 0.0
+    if share:
+        keys = rule_of_thumb(line) if fresh else mean_starts(line, guide)
+        orders = OrderSearch(line, order_by(line, keys), rng)
+        yield from _cool(view, orders, ORDER_COOLING[line.makespan], share * seconds)
+        guide = orders.best_starts()
+    if fits_queues(line):
+        hot, cold = WINDOW_COOLING[line.makespan]
+        yield from _cool(view, WindowSearch(line, guide, rng), (hot, cold), (1 - share - POLISH_SHARE) * seconds)
+        yield from _cool(view, WindowSearch(line, view.incumbent(), rng), (2 * cold, cold), POLISH_SHARE * seconds)
+
+
+def _cool(view: _View, search: OrderSearch | WindowSearch, cooling: tuple[float, float], seconds: float) -> Engine:
+    board, line, (hot, cold) = view.board, view.line, cooling
+    unit = mean_time(line) * (1.0 if line.makespan else line.rates.mean())
+    began, offered, progress = board.seconds, np.inf, 0.0
+    while progress < 1:
         search.step(unit * hot * (cold / hot) ** progress)
         if search.best < offered:
             offered = search.best
-            offer(search.best_starts())
+            view.offer(search.best_starts())
         yield
-        if progress == 1:
-            return
-
-
-def _priorities(board: Board, line: Line, fresh: bool) -> Floats:
-    """Where each job belongs in the order: by a rule at first, then as in the incumbent."""
-    work = line.hold * line.sizes / line.machines
-    loads = work.sum(axis=0)
-    pull = (loads / loads.max()) ** 4
-    keys: Floats
-    if fresh and line.makespan:  # Palmer's slope: jobs that are quick to get going come first
-        keys = line.release + work @ np.linspace(1, -1, len(loads))
-    elif fresh:  # Smith's ratio, on the busy stages
-        keys = line.release + work @ pull / pull.sum() * (line.rates.mean() + 1e-9) / (line.rates + 1e-9)
-    else:
-        starts = board.incumbent[1] if line is board.line else mirror_starts(board.line, board.incumbent[1])
-        weights = (pull + 1e-9) * (line.hold > 0)
-        keys = (starts * weights).sum(axis=1) / weights.sum(axis=1)
-    return keys
+        progress = (board.seconds - began) / seconds

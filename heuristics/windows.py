@@ -15,7 +15,7 @@ import numpy as np
 from ..jit import kernel
 from ..models.line import Floats, Ints, Line
 from .chance import Rng, below, exponential, uniform
-from .machines import at, soft_exp
+from .machines import at, mean_time, soft_exp
 from .queues import (
     AFTER,
     BEFORE,
@@ -61,7 +61,7 @@ class Move(NamedTuple):
     later: bool
 
 
-TUNE = {"width": 16, "soft": 0.25, "moves": 2.0, "sumwidth": 12}
+TUNE = {"width": 11, "soft": 0.16, "moves": 2.0, "sumwidth": 12}
 
 
 class WindowSearch:
@@ -84,7 +84,7 @@ class WindowSearch:
             best_end=by_operation.copy(),
             best=np.array([math.inf]),
             makespan=line.makespan,
-            softness=TUNE["soft"] * line.hold.sum() / np.count_nonzero(line.hold),
+            softness=TUNE["soft"] * mean_time(line),
             width=width,
             moves=min(int(TUNE["moves"] * width * stages), 10 + 2_000_000 // (stages * jobs)),
         )

@@ -1,0 +1,98 @@
+"""Limits, callbacks, starts and failures."""
+
+import signal
+import threading
+from concurrent.futures import ThreadPoolExecutor
+from itertools import pairwise
+
+import pytest
+from brute import optimum, random_instance
+
+import flowbound
+from flowbound import InputError, auto, generate, solve
+
+HARD = generate("multiprocessor-b", 40, 10)
+
+
+@pytest.mark.parametrize("method", ["auto", "heuristic", "cpsat", "mip"])
+def test_a_run_cut_short_is_not_optimal_and_keeps_its_start(method):
+    instance = generate("multiprocessor-b", 15, 8)
+    start = solve(instance, method="heuristic", time_limit=0.3)
+    for time_limit in 0, 0.3:
+        result = solve(instance, method=method, time_limit=time_limit, start=start)
+        assert result.status == "feasible"
+        assert result.value <= start.value
+
+
+def test_the_callback_sees_each_improvement_in_the_calling_thread():
+    steps, threads = [], set()
+
+    def watch(step):
+        steps.append(step)
+        threads.add(threading.current_thread())
+
+    result = solve(HARD, time_limit=120, gap_limit=0.4, callback=watch)
+    assert threads == {threading.current_thread()}
+    assert 0 < result.gap <= steps[-1].gap <= 0.4
+    for earlier, later in pairwise(step for step in steps if step.value):
+        assert later.value < earlier.value or later.lower_bound > earlier.lower_bound
+
+
+def test_the_callback_can_stop_the_run():
+    result = solve(HARD, time_limit=float("inf"), callback=lambda step: step.method == "annealing")
+    assert (result.method, result.interrupted) == ("annealing", False)
+
+
+def test_ctrl_c_returns_the_best_so_far():
+    def interrupt(step):
+        if step.method == "annealing":
+            signal.raise_signal(signal.SIGINT)
+
+    result = solve(HARD, time_limit=float("inf"), callback=interrupt)
+    assert (result.method, result.interrupted) == ("annealing", True)
+
+
+def test_a_failing_engine_is_reported_and_the_rest_go_on(monkeypatch):
+    def broken(board, seed):
+        yield
+        raise MemoryError("no room")
+
+    monkeypatch.setattr(auto.search, "engine", broken)
+    instance = generate("multiprocessor-b", 4, 3)
+    result = solve(instance, workers=1, time_limit=120)
+    assert (result.status, result.value) == ("optimal", optimum(instance))
+    assert result.warnings == ("annealing failed: MemoryError: no room",)
+
+
+def test_solves_in_several_threads_do_not_disturb_each_other():
+    instances = [random_instance(seed, jobs=4) for seed in range(24)]
+    with ThreadPoolExecutor(4) as pool:
+        results = list(pool.map(lambda instance: solve(instance, time_limit=120), instances))
+    assert [result.exact_lower_bound for result in results] == [optimum(instance) for instance in instances]
+
+
+@pytest.mark.parametrize("method", ["cpsat", "mip"])
+def test_a_published_method_can_be_the_warm_start(method):
+    instance = generate("total-completion", 4, 3)
+    result = solve(instance, method=method, warm_start="ack", time_limit=120)
+    assert next(step.method for step in result.history if step.value) == "ack"
+    assert (result.status, result.value) == ("optimal", optimum(instance))
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ({"method": "cp-sat"}, "did you mean 'cpsat'"),
+        ({"time_limit": -1}, "time limit"),
+        ({"gap_limit": float("nan")}, "gap limit"),
+        ({"workers": 0}, "workers"),
+        ({"seed": 0.5}, "seed"),
+        ({"warm_start": "ack"}, "for the methods 'cpsat' and 'mip'"),
+        ({"method": "cpsat", "warm_start": "akc"}, "unknown warm start"),
+        ({"mip_solver": "cbc"}, "for the method 'mip'"),
+        ({"start": [flowbound.Operation("J1", "S1", 1, 0, 1, ())]}, "the start breaks"),
+    ],
+)
+def test_bad_arguments_are_named(arguments, message):
+    with pytest.raises(InputError, match=message):
+        solve(HARD, **arguments)
