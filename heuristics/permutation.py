@@ -1,8 +1,8 @@
-"""Makespan on lines with one machine per stage, by searching one job order for all stages.
+"""Lines with one machine per stage, by searching one job order for all stages.
 
-Beam search and iterated greedy take turns. The beam widens each time, and is the stronger on large
-lines. Iterated greedy polishes the incumbent and is the stronger on small ones. Both see the times rounded to
-fewer digits if need be, and a skipped stage as a time of zero. What they offer is timed exactly.
+A beam search runs again and again, each time wider. Under makespan it takes turns with iterated greedy, which
+polishes the incumbent. The searches see the times rounded to fewer digits if need be, and a skipped stage as a
+time of zero. What they offer is timed exactly.
 """
 
 from itertools import cycle
@@ -15,33 +15,41 @@ from ..models.orders import is_plain_flow_shop, starts_of_order
 from .chance import seeded
 from .permutation_beam import beam_search, widest_beam
 from .permutation_greedy import Greedy
+from .permutation_sums import sum_search
 
-METHOD = "permutation search"
+METHOD = "iterated-greedy"
 _MOST_JOBS = 5000
-_IDLE_WEIGHTS = (0.5, 1.0, 0.25, 2.0)  # no one guide suits all lines, so the beam moves on whenever one fails
 _WIDENING = 1.3
 _GREEDY_SHARE = 0.1  # of the beam's work, which is about half its time
+# No one weight of idle time suits all lines, so the beams go round these.
+_MAKESPAN_WEIGHTS = (0.5, 1.0, 0.25, 2.0)
+_SUM_WEIGHTS = (1.0, 1.5, 0.7, 1.2, 2.2)
 
 
 def applies(line: Line) -> bool:
-    """Whether this is a plain flow shop under makespan. Jobs may be allowed to overtake, though none will."""
+    """Whether this is a plain flow shop of modest size. Jobs may be allowed to overtake, though none will."""
     jobs = len(line.hold)
-    return line.makespan and 1 < jobs <= _MOST_JOBS and jobs * line.hold.size <= 10**9 and is_plain_flow_shop(line)
+    return 1 < jobs <= _MOST_JOBS and jobs * line.hold.size <= 10**9 and is_plain_flow_shop(line)
 
 
 def engine(board: Board, seed: int = 0) -> Engine:
-    """Improve the incumbent for as long as the run lasts. Odd seeds run no beam, which has nothing random."""
+    """Improve the incumbent. The beams have nothing random, so for a second worker an odd seed leaves them out."""
+    if applies(board.line) and board.line.makespan:
+        yield from _shorten_makespan(board, seed)
+    elif applies(board.line) and seed % 2 == 0:
+        yield from _lower_sum(board)
+
+
+def _shorten_makespan(board: Board, seed: int) -> Engine:
     line = board.line
-    if not applies(line):
-        return
     shift = max(0, int(line.release.max() + line.hold.sum()).bit_length() - 30)
     times, release = (line.hold >> shift).astype(np.int32), (line.release >> shift).astype(np.int32)
     greedy, seen = Greedy(times, release, seeded(seed)), None
     board.offer(starts_of_order(line, (yield from greedy.construct())), METHOD)
-    width, weights = 1.0, cycle(_IDLE_WEIGHTS)
+    width, weights = 1.0, cycle(_MAKESPAN_WEIGHTS)
     weight = next(weights)
     while True:
-        if seed % 2 == 0 and width <= widest_beam(times):
+        if seed % 2 == 0 and width <= widest_beam(*times.shape):
             order = yield from beam_search(times, release, int(width), max(1, board.score >> shift), weight)
             if order is None or not board.offer(starts_of_order(line, order), METHOD):
                 weight = next(weights)
@@ -53,3 +61,11 @@ def engine(board: Board, seed: int = 0) -> Engine:
                 board.offer(starts_of_order(line, order), METHOD)
             yield
         width = min(width * _WIDENING, 2**40)
+
+
+def _lower_sum(board: Board) -> Engine:
+    line, width = board.line, 1.0
+    for weight in cycle(_SUM_WEIGHTS):
+        board.offer(starts_of_order(line, (yield from sum_search(line, int(width), weight))), METHOD)
+        if (width := width * _WIDENING) > widest_beam(*line.hold.shape):
+            return

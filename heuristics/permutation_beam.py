@@ -16,11 +16,11 @@ from numpy.typing import NDArray
 from ..jit import kernel
 from ..models.line import Ints
 from .permutation_greedy import Times
+from .permutation_heap import LANES, Heap, heap_of, replace_worst
 
 Singles = NDArray[np.float32]
 
 _WORK_PER_CALL = 10_000_000  # in operations timed
-_LANES = 32  # loops over a multiple of this many jobs need no slow remainder
 _CUSHION = 0.001  # of the incumbent: added to the room, so that its logarithm stays moderate
 _MOST_BYTES = 60_000_000  # for one layer
 
@@ -42,14 +42,11 @@ class _Beam(NamedTuple):
     idle_weight: float
     cushion: float
     scratch: Singles  # five rows, by job
-    guides: Singles  # a heap of the best children so far, with the worst on top
-    moves: Ints  # beside each guide: (parent × jobs + job) × 2 + end
 
 
-def widest_beam(times: Times) -> int:
+def widest_beam(jobs: int, stages: int) -> int:
     """The most nodes that a layer may hold."""
-    jobs, stages = times.shape
-    return int(_MOST_BYTES // (20 * stages + 2 * jobs + 24))
+    return _MOST_BYTES // (20 * stages + 2 * jobs + 24)
 
 
 def beam_search(
@@ -57,7 +54,7 @@ def beam_search(
 ) -> Generator[None, None, Ints | None]:
     """The best order that a beam of this width finds with a makespan below `limit`, if any."""
     jobs, stages = times.shape
-    padding = -jobs % _LANES
+    padding = -jobs % LANES
     beam = _Beam(
         times=np.pad(times, ((0, padding), (0, 0))).T.astype(np.float32, "C"),
         release=np.pad(release, (0, padding)).astype(np.float32),
@@ -65,18 +62,16 @@ def beam_search(
         idle_weight=idle_weight,
         cushion=_CUSHION * limit,
         scratch=np.zeros((5, jobs + padding), np.float32),
-        guides=np.zeros(width, np.float32),
-        moves=np.zeros(width, np.int64),
     )
     nodes, children = _empty_nodes(width, jobs, stages), _empty_nodes(width, jobs, stages)
     nodes.rows[0, WORK_LEFT] = times.sum(axis=0)
     count, stride = 1, 1 + _WORK_PER_CALL // (times.size + 500)
     for depth in range(jobs):
-        beam.guides[:] = np.inf
+        heap = heap_of(width)
         for begin in range(0, count, stride):
-            _branch(beam, nodes, begin, min(count, begin + stride), depth)
+            _branch(beam, nodes, heap, begin, min(count, begin + stride), depth)
             yield
-        if not (count := _grow(beam, nodes, children, depth)):
+        if not (count := _grow(beam, nodes, heap, children, depth)):
             return None
         nodes, children = children, nodes
     return np.argsort(nodes.places[nodes.bounds[:count].argmin()] % (jobs + 1))
@@ -88,8 +83,8 @@ def _empty_nodes(width: int, jobs: int, stages: int) -> _Nodes:
 
 
 @kernel(allocates=False)
-def _branch(beam: _Beam, nodes: _Nodes, begin: int, stop: int, depth: int) -> None:
-    """Enter the children of these nodes in the heap."""
+def _branch(beam: _Beam, nodes: _Nodes, heap: Heap, begin: int, stop: int, depth: int) -> None:
+    """Enter the children of these nodes in the heap, each as (parent × jobs + job) × 2 + end."""
     jobs, limit = nodes.places.shape[1], beam.limit
     for node in range(begin, stop):
         places, fewest, end = nodes.places[node], np.inf, 0
@@ -106,10 +101,10 @@ def _branch(beam: _Beam, nodes: _Nodes, begin: int, stop: int, depth: int) -> No
         roomiest = math.log(limit + beam.cushion - nodes.bounds[node])
         for job in range(jobs):
             idle = beam.idle_weight * idles[job]
-            if (idle - roomiest < beam.guides[0]) & (places[job] == 0) & (bounds[job] < limit):
+            if (idle - roomiest < heap.guides[0]) & (places[job] == 0) & (bounds[job] < limit):
                 guide = idle - math.log(limit + beam.cushion - bounds[job])
-                if guide < beam.guides[0]:
-                    _replace_worst(beam, guide, (node * jobs + job) * 2 + end)
+                if guide < heap.guides[0]:
+                    replace_worst(heap, guide, (node * jobs + job) * 2 + end)
 
 
 @kernel(allocates=False)
@@ -135,25 +130,13 @@ def _try_jobs(beam: _Beam, rows: Singles, floor: float, side: int) -> None:
 
 
 @kernel(allocates=False)
-def _replace_worst(beam: _Beam, guide: float, move: int) -> None:
-    guides, slot = beam.guides, 0
-    while 2 * slot + 1 < len(guides):
-        child = 2 * slot + 1
-        child += child + 1 < len(guides) and guides[child + 1] > guides[child]
-        if guides[child] <= guide:
-            break
-        guides[slot], beam.moves[slot], slot = guides[child], beam.moves[child], child
-    guides[slot], beam.moves[slot] = guide, move
-
-
-@kernel(allocates=False)
-def _grow(beam: _Beam, nodes: _Nodes, children: _Nodes, depth: int) -> int:
+def _grow(beam: _Beam, nodes: _Nodes, heap: Heap, children: _Nodes, depth: int) -> int:
     """Make the children in the heap, and count them."""
     stages, jobs, count = len(beam.times), nodes.places.shape[1], 0
-    for slot in range(len(beam.guides)):
-        if beam.guides[slot] == np.inf:
+    for slot in range(len(heap.guides)):
+        if heap.guides[slot] == np.inf:
             continue
-        side, job, parent = beam.moves[slot] % 2, beam.moves[slot] // 2 % jobs, beam.moves[slot] // (2 * jobs)
+        side, job, parent = heap.moves[slot] % 2, heap.moves[slot] // 2 % jobs, heap.moves[slot] // (2 * jobs)
         old, new, bound = nodes.rows[parent], children.rows[count], nodes.bounds[parent]
         end = np.float32(0) if side else beam.release[job]
         for passed in range(stages):

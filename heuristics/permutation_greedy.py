@@ -14,10 +14,10 @@ from numpy.typing import NDArray
 from ..jit import kernel
 from ..models.line import Ints
 from .chance import Rng, below, exponential, shuffle
+from .permutation_heap import LANES
 
 Times = NDArray[np.int32]
 
-_LANES = 32  # loops over a multiple of this many places need no slow remainder
 _TAKEN_OUT = 4
 _HEAT = 0.04  # of the mean time
 
@@ -49,8 +49,8 @@ class Greedy:
     def __init__(self, times: Times, release: Times, rng: Rng) -> None:
         jobs, stages = times.shape
         order, kept, best, turns = np.tile(np.argsort(-times.sum(axis=1), kind="stable"), (4, 1))
-        heads, tails = np.zeros((2, stages, jobs + 1 + _LANES), np.int32)
-        floors, scratch = np.zeros(jobs + 1 + _LANES, np.int32), np.zeros((2, jobs + 1 + _LANES), np.int32)
+        heads, tails = np.zeros((2, stages, jobs + 1 + LANES), np.int32)
+        floors, scratch = np.zeros(jobs + 1 + LANES, np.int32), np.zeros((2, jobs + 1 + LANES), np.int32)
         self.search = _Search(
             times, release, order, kept, best, turns, heads, tails, floors, scratch, np.zeros(8, np.int64)
         )
@@ -133,7 +133,7 @@ def _insert_best(search: _Search, rng: Rng) -> None:
     _refresh(search)
     order, counters, length = search.order, search.counters, search.counters[LENGTH]
     job, skipped, ends, spans = order[length], len(order) - length, search.scratch[0], search.scratch[1]
-    floors, padded = search.floors[skipped:], (length // _LANES + 1) * _LANES
+    floors, padded = search.floors[skipped:], (length // LANES + 1) * LANES
     for place in range(padded):
         ends[place], spans[place] = search.release[job], floors[place]
     for stage in range(len(search.heads)):

@@ -21,7 +21,7 @@ METHOD = "tour"
 _MOST_JOBS = 3000
 _NEIGHBOURS = 12
 _WORK_PER_CALL = 300_000  # in moves tried
-HOT, COLD = 0.5, 0.05
+_HOT, _COLD = 1.3, 0.25  # in typical misfits between good neighbours
 
 
 class _Map(NamedTuple):
@@ -73,7 +73,7 @@ def engine(board: Board, seed: int = 0) -> Engine:
         _retime(chart, tour, 1)
         work = 2000 * jobs << min(run, 9)
         calls = max(12, work // _WORK_PER_CALL)
-        for heat in np.geomspace(HOT, COLD, calls):
+        for heat in np.geomspace(_HOT, _COLD, calls):
             if _anneal(chart, tour, rng, heat * scale, work // calls):
                 board.offer(starts_in_order(line, best[1:-1]), METHOD)
             yield

@@ -3,46 +3,35 @@
 Drop the rule that each job runs exactly once, and pay a price for each visit instead. A schedule collects
 every price once, so its cost is at least the sum of the prices plus the cost of the cheapest walk, whatever
 the prices are. Precedences only remove schedules and are ignored. Shor's r-algorithm tunes the prices, first
-on a coarse table of walks and then on finer ones.
+on a coarse table of walks and then on finer ones. They start from the job slots, whose bound comes at once and
+is the only one where the table would be too large.
 """
 
-import math
 from collections.abc import Generator, Iterator
-from fractions import Fraction
-from typing import NamedTuple
 
 import numpy as np
 
 from ...models.board import Board, Engine
-from ...models.delays import delays_of, entries_in_order, is_rigid, leads_of, lengths_of
+from ...models.delays import delays_of, is_rigid, lengths_of
 from ...models.line import Floats, Ints, Line
 from .job_ascent import Ascent
+from .job_scale import Scale, scale_of
+from .job_slots import prove_slots
 from .walks import Walks, cheapest, dearest_prices, empty_walks, fill, widest_shifts
 
-METHOD = "job prices"
-MOST_JOBS = 400
-ROUNDS = ((48, 1e-4), (192, 1e-5))  # points for each job, and the gain below which a round ends
+METHOD = "job-prices"
+MOST_WALK_JOBS = 400
+_MOST_JOBS = 3000
+_ROUNDS = ((48, 1e-4), (192, 1e-5))  # points for each job, and the gain below which a round ends
 _MOST_POINTS = 4096  # for one job
 _CHECKED_STEPS = 2_000_000  # what the verifier does in about a second
 
 
-class Scale(NamedTuple):
-    """A schedule scores at least ``base + worth × sum(rates × waits)``, and exactly that if `exact`."""
-
-    rates: Ints
-    base: int
-    worth: Fraction
-    exact: bool
-    horizon: int  # no job of an order enters later
-
-    def score(self, cost: int) -> int:
-        """The least score of a schedule whose waits cost this much."""
-        return self.base + math.ceil(self.worth * max(cost, 0))
-
-
 def applies(line: Line) -> bool:
     """Whether the bound holds on this line, and is quick enough to help."""
-    return not line.makespan and len(line.hold) <= MOST_JOBS and is_rigid(line) and bool(line.rates.any())
+    jobs = len(line.hold)
+    modest = jobs <= _MOST_JOBS and jobs * line.hold.size <= 10**8
+    return not line.makespan and modest and is_rigid(line) and bool(line.rates.any())
 
 
 def engine(board: Board) -> Engine:
@@ -52,26 +41,16 @@ def engine(board: Board) -> Engine:
             yield
 
 
-def scale_of(board: Board) -> Scale:
-    """Integer rates, as fine as they can be while all rates × twice the horizon stay below 2⁶⁰."""
-    line, units = board.line, board.goal.units
-    lengths = lengths_of(line)
-    horizon = int(line.release.max() + lengths.sum())
-    factor = Fraction(2**59 // horizon, sum(units))
-    if factor > 1:
-        factor = Fraction(math.floor(factor))
-    rates = [math.floor(unit * factor) for unit in units]
-    worth = min(Fraction(unit, rate) for unit, rate in zip(units, rates, strict=True) if rate)
-    return Scale(np.array(rates), board.goal.score((line.release + lengths).tolist()), worth, factor >= 1, horizon)
-
-
 def rounds(board: Board, scale: Scale) -> Iterator[Walks | None]:
     """Tune the prices. Yields None to give way, and a filled table at the end of each round."""
     line = board.line
-    gaps = line.release[:, None] + delays_of(line) - line.release
-    prices = _first_prices(line, scale.rates, np.argsort(board.incumbent[1][:, 0]))
-    ascent = Ascent(prices, 0.02 * (prices + 0.05 * prices.mean()) * (scale.rates > 0))
-    for points, least_gain in ROUNDS:
+    delays = delays_of(line)
+    prices = yield from prove_slots(board, scale, delays)
+    if len(prices) > MOST_WALK_JOBS:
+        return
+    gaps = line.release[:, None] + delays - line.release
+    ascent = Ascent(prices, 0.05 * (prices + 0.05 * prices.mean()) * (scale.rates > 0))
+    for points, least_gain in _ROUNDS:
         walks = _table(line, gaps, scale, prices, points)
         prices = yield from _tune(board, scale, walks, ascent, least_gain)
         ascent.restart(prices)
@@ -80,19 +59,6 @@ def rounds(board: Board, scale: Scale) -> Iterator[Walks | None]:
     yield from fill(walks, np.minimum(prices, dearest_prices(walks)).astype(np.int64))
     _certify(board, scale, walks, cheapest(walks)[0])
     yield walks
-
-
-def _first_prices(line: Line, rates: Ints, order: Ints) -> Floats:
-    """What each job costs in this order: its own wait, and the time that it takes from all later jobs."""
-    waits = entries_in_order(line, order) - line.release
-    unreleased = entries_in_order(line._replace(release=np.zeros_like(waits)), order)
-    middles = (unreleased + (leads_of(line) + line.hold / 2).mean(axis=1))[order]
-    widths = np.gradient(middles) if len(order) > 1 else np.zeros(1)
-    prices, behind = np.zeros(len(order)), 0.0
-    for job, width in zip(order[::-1], widths[::-1], strict=True):
-        prices[job] = float(rates[job]) * waits[job] + width * behind
-        behind = behind + rates[job] if waits[job] or job == order[0] else 0.0
-    return prices
 
 
 def _table(line: Line, gaps: Ints, scale: Scale, prices: Floats, points: int) -> Walks:

@@ -16,14 +16,14 @@ from typing import NamedTuple
 import numpy as np
 
 from ...bounds.prices import job_prices
-from ...bounds.prices.job_prices import Scale
+from ...bounds.prices.job_scale import Scale, scale_of
 from ...bounds.prices.walks import Walks, future_without
 from ...jit import kernel
 from ...models.board import Board, Engine
 from ...models.delays import starts_in_order
 from ...models.line import Ints, Line
 
-METHOD = "job sets"
+METHOD = "job-sets"
 _FEW_JOBS = 60  # up to here the prices settle at once, and an earlier proof would leave a weaker certificate
 _FIRST_WIDTH = 64
 _MOST_WIDTH = 2**19
@@ -44,14 +44,14 @@ class _Rules(NamedTuple):
 
 def applies(line: Line) -> bool:
     """Whether job prices apply, and every job order is a schedule."""
-    return job_prices.applies(line) and not len(line.arcs)
+    return job_prices.applies(line) and len(line.hold) <= job_prices.MOST_WALK_JOBS and not len(line.arcs)
 
 
 def engine(board: Board) -> Engine:
     """Tune and certify the job prices, with narrow searches between the rounds; then search ever wider."""
     if not applies(board.line):
         return
-    scale = job_prices.scale_of(board)
+    scale = scale_of(board)
     rules, width = _rules_of(board, scale), _FIRST_WIDTH
     for table in job_prices.rounds(board, scale):
         yield

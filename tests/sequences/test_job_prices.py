@@ -6,6 +6,7 @@ import pytest
 from brute import optimum, started_board
 from flowbound.bounds.prices import job_prices
 from flowbound.bounds.prices.job_ascent import Ascent
+from flowbound.bounds.prices.job_scale import scale_of
 from flowbound.exact.searches import job_sets
 from flowbound.models.generators import generate
 from flowbound.models.proofs import Refused, proven_bound
@@ -36,15 +37,34 @@ def test_bound_is_close_below_the_best_order_in_any_unit(seed):
 def test_no_altered_certificate_proves_too_much(seed):
     rng = random.Random(seed)
     instance = middling(seed, 6, no_wait=True, weight=1, objective=SUMS[seed % 3])
-    best, certificate = best_order_value(instance), run(job_prices.engine, instance).certificate
-    if certificate["kind"] != "job-prices":
-        return
+    best, board = best_order_value(instance), started_board(instance)
+    *_, walks = job_prices.rounds(board, scale_of(board))
+    certificate = {"kind": "job-prices", "rates": walks.rates.tolist(), "prices": walks.prices.tolist()}
     for _ in range(10):
         altered = {
             "prices": [int(price * rng.uniform(0.98, 1.02)) for price in certificate["prices"]],
             "steps": [max(1, sum(row) // instance.tick // len(row) // rng.randint(1, 9)) for row in instance.times],
         }
         assert proven_bound(instance, certificate | altered) <= best
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_slots_prove_no_more_than_the_best_order_however_they_are_placed(seed, monkeypatch):
+    monkeypatch.setattr(job_prices, "MOST_WALK_JOBS", 0)
+    rng, instance = random.Random(seed), middling(seed, 6, no_wait=True, weight=1, objective=SUMS[seed % 3])
+    best, board = best_order_value(instance), run(job_prices.engine, instance)
+    assert 0.8 * best <= checked(board) <= best
+    for spread in 1, 10, 1000:
+        ahead = [rng.randint(-spread, spread) for _ in range(6)]
+        assert proven_bound(instance, {"kind": "job-slots", "parts": 2, "rates": [1] * 6, "ahead": ahead}) <= best
+
+
+@pytest.mark.parametrize("change", [{"parts": 0}, {"ahead": [0] * 7}, {"ahead": None}, {"rates": [0] * 8}])
+def test_malformed_slots_are_refused(change):
+    instance, sound = generate("lot-streaming", 8, 3), {"parts": 1, "rates": [1] * 8, "ahead": [0] * 8}
+    assert proven_bound(instance, {"kind": "job-slots"} | sound) > 0
+    with pytest.raises(Refused):
+        proven_bound(instance, {"kind": "job-slots"} | sound | change)
 
 
 def test_finer_times_need_no_larger_table():
@@ -54,9 +74,7 @@ def test_finer_times_need_no_larger_table():
     sizes = []
     for instance in fine, fine.replace(times=[[1000 * time + 60 for time in row] for row in fine.times]):
         board = started_board(instance)
-        sizes.append(
-            sum(len(walks.sweep) for walks in job_prices.rounds(board, job_prices.scale_of(board)) if walks)
-        )
+        sizes.append(sum(len(walks.sweep) for walks in job_prices.rounds(board, scale_of(board)) if walks))
         assert board.checked >= 0.999 * run(job_sets.engine, instance).score
     assert sizes[1] < 1.5 * sizes[0]
 
@@ -93,7 +111,7 @@ def test_malformed_certificate_is_refused(proof, change):
 def test_other_lines_are_declined_and_refused(proof, change):
     other = proof[0].replace(**change)
     assert not job_prices.applies(other.line)
-    with pytest.raises(Refused, match="job prices need"):
+    with pytest.raises(Refused, match="this bound needs"):
         proven_bound(other, proof[1])
 
 

@@ -9,7 +9,7 @@ from flowbound.models import OBJECTIVES
 from flowbound.models.delays import delays_of, starts_in_order
 from flowbound.models.line import is_feasible
 from flowbound.models.orders import starts_of_order
-from sequencing import best_order_value, middling, run, tiny_rigid
+from sequencing import SUMS, best_order_value, middling, run, tiny_rigid
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -42,6 +42,13 @@ def test_tour_finds_the_best_order(seed):
 def test_iterated_greedy_finds_the_best_order(seed):
     instance = middling(seed, 8, permutation=True)
     value = run(partial(permutation.engine, seed=1), instance, 3).as_result().exact_value
+    assert value / best_order_value(instance) == pytest.approx(1, abs=1e-6)
+
+
+@pytest.mark.parametrize("seed", range(9))
+def test_the_beam_for_sums_finds_the_best_order(seed):
+    instance = middling(seed, 7, permutation=True, objective=SUMS[seed % 3])
+    value = run(permutation.engine, instance, 150).as_result().exact_value
     assert value / best_order_value(instance) == pytest.approx(1, abs=1e-6)
 
 
