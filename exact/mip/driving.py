@@ -3,9 +3,9 @@
 import logging
 import time
 from contextlib import ExitStack, closing
-from tempfile import TemporaryDirectory
+from tempfile import TemporaryDirectory, gettempdir
 
-from ...models import Fault, Instance
+from ...models import Fault, InputError, Instance
 from ...models.board import Board, Engine
 from ..domains import start_domains
 from .formulations import formulation_for
@@ -19,7 +19,11 @@ LOG = logging.getLogger("flowbound.mip")
 def choose(instance: Instance, formulation: str | None = None, solver: str | None = None) -> None:
     """Raise, at once, every `InputError` of `engine` that can be known before there is a schedule."""
     formulation_for(instance, formulation)
-    solver_named(solver)
+    if (name := solver_named(solver)) != "HiGHS":
+        try:
+            gettempdir()
+        except FileNotFoundError:
+            raise InputError(f"the solver {name} needs a writable folder for its files; set TMPDIR") from None
 
 
 def engine(
@@ -32,14 +36,20 @@ def engine(
 ) -> Engine:
     """Solve the MIP from the incumbent. Blocks until the solver ends or the board is finished.
 
+    If the model turns out too large, or the solver fails, the board gets a warning and keeps what it has.
     The solver's log goes to the logger ``flowbound.mip``, at the level DEBUG.
     """
+    choose(board.instance, formulation, solver)
     solver = solver_named(solver)
     if board.finished:
         return
     score, starts = board.incumbent
     domains = start_domains(board, (score, starts))
-    formulation = formulation_for(board.instance, formulation, domains)
+    try:
+        formulation = formulation_for(board.instance, formulation, domains)
+    except InputError as error:
+        _warn(board, str(error))
+        return
     yield
     with ExitStack() as stack:
         folder = None if solver == "HiGHS" else stack.enter_context(TemporaryDirectory(prefix="flowbound-"))
@@ -53,6 +63,11 @@ def engine(
             elif kind == "log":
                 LOG.debug("%s", content)
             elif kind == "warning":
-                board.warnings.append(content)
+                _warn(board, content)
             else:
                 raise Fault(f"{solver}: {content}")
+
+
+def _warn(board: Board, text: str) -> None:
+    board.warnings.append(text)
+    LOG.warning("%s", text)

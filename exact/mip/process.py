@@ -18,6 +18,7 @@ from contextlib import suppress
 from queue import Empty, SimpleQueue
 from typing import IO, Any
 
+from ...models import Fault
 from .proving import Order, prove
 
 GRACE = 0.25  # seconds in which an interrupted solver may hand in its schedule
@@ -25,7 +26,7 @@ Message = tuple[str, Any]
 
 
 def messages(order: Order, stopped: Callable[[], bool]) -> Generator[Message, None, None]:
-    """What `prove` sends from a child process, until it ends or `stopped` holds."""
+    """What `prove` sends from a child process, until it ends or `stopped` holds. A "fault" is its `Fault`."""
     start = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import serve; serve()"
     child = subprocess.Popen(
         [sys.executable, "-c", start, *map(str, sys.path)],
@@ -46,7 +47,7 @@ def messages(order: Order, stopped: Callable[[], bool]) -> Generator[Message, No
             with suppress(Empty):
                 message = inbox.get(timeout=0.01)
                 if message is None and give_up is None:
-                    yield "failure", "the solver's process ended without an answer"
+                    yield "warning", f"the process of {order.settings.solver} ended without an answer"
                 if message is None or message[0] == "done":
                     break
                 if give_up is None or message[0] in ("schedule", "log"):  # an interrupted solver proves nothing
@@ -104,8 +105,10 @@ def serve() -> None:
 
     try:
         prove(order, send)
+    except Fault as error:
+        send("fault", str(error))
     except Exception as error:
-        send("failure", f"{type(error).__name__}: {error}")
+        send("warning", f"{order.settings.solver} failed: {type(error).__name__}: {error}")
     send("done", None)
     threading.Event().wait()  # until the parent ends the group, or is gone
 

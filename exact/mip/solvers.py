@@ -2,6 +2,7 @@
 
 import inspect
 import math
+import os
 import re
 import time
 import warnings
@@ -193,7 +194,7 @@ def _configured(settings: Settings, warm: bool, seconds: float, **extra: Any) ->
         options["timeLimit"] = math.ceil(seconds)
     taken = inspect.signature(kind).parameters
     solver = kind(**{name: value for name, value in options.items() if name in taken})
-    solver.tmpDir = settings.folder
+    solver.tmpDir = os.path.relpath(settings.folder or ".")  # PuLP splits its commands at spaces
     return solver
 
 

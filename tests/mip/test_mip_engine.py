@@ -15,7 +15,7 @@ from brute import optimum, random_instance, started_board
 from flowbound.exact import mip
 from flowbound.exact.mip.formulations import FORMULATIONS
 from flowbound.exact.mip.solvers import CBC, solver_named
-from flowbound.models import Fault, InputError, Instance
+from flowbound.models import InputError, Instance
 from flowbound.models.generators import generate
 from mip_support import solved
 
@@ -66,7 +66,8 @@ def eventually(condition):
 )
 def test_the_solvers_own_log_shows_the_warm_start(solver, evidence, caplog, capfd, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
+    (scratch := tmp_path / "with space").mkdir()
+    monkeypatch.setattr(tempfile, "tempdir", str(scratch))
     board = started_board(SMALL, 600)
     with caplog.at_level(logging.DEBUG, "flowbound.mip"):
         board.drive(mip.engine(board, 1, 0, solver, "disjunctive"))
@@ -75,7 +76,7 @@ def test_the_solvers_own_log_shows_the_warm_start(solver, evidence, caplog, capf
     assert board.as_result().exact_value == board.as_result().exact_lower_bound == optimum(SMALL)
     assert (board.method, board.bound_method, board.warnings) == ("mip", "mip", [])
     assert capfd.readouterr() == ("", "")
-    assert not list(tmp_path.iterdir())
+    assert list(tmp_path.rglob("*")) == [scratch]
 
 
 @pytest.mark.parametrize("solver", ["highs", "cbc"])
@@ -128,10 +129,10 @@ def test_no_process_or_file_outlives_a_run(ending, children, tmp_path, monkeypat
                 lambda: list(tmp_path.glob("*/cbc.log")) and len(running_in_group(children[-1].pid)) > 1
             )
             {"stop": board.stopped.set, "orphan": children[-1].stdin.close, "crash": children[-1].kill}[ending]()
-            error = run.exception(120)
+            run.result(120)
         finally:
             board.stopped.set()
-    assert error is None if ending == "stop" else isinstance(error, Fault)
+    assert board.warnings == ([] if ending == "stop" else [f"the process of {solver} ended without an answer"])
     assert eventually(lambda: not running_in_group(children[-1].pid))
     assert not list(tmp_path.iterdir())
     assert board.as_result().status == "feasible"
@@ -156,6 +157,14 @@ def test_threads_with_different_worker_counts_and_no_writable_folder(monkeypatch
         list(pool.map(lambda board, workers: board.drive(mip.engine(board, workers, 0)), boards, [1, 2]))
     for board in boards:
         assert board.as_result().exact_lower_bound == optimum(board.instance)
+
+
+def test_windows_that_turn_out_too_wide_leave_a_warning():
+    board = started_board(
+        Instance([[9], [1], [1]], release=[0, 0, 10**7], objective="total_flow", weight=[0, 1, 1])
+    )
+    board.drive(mip.engine(board, 1, 0, formulation="time-indexed"))
+    assert "coefficients, and the limit is" in board.warnings[0]
 
 
 def test_solver_names():
