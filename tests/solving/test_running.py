@@ -48,6 +48,7 @@ def test_ctrl_c_returns_the_best_so_far():
         if step.method == "annealing":
             signal.raise_signal(signal.SIGINT)
 
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # CP-SAT with default parameters removes it
     result = solve(HARD, time_limit=float("inf"), callback=interrupt)
     assert (result.method, result.interrupted) == ("annealing", True)
 
