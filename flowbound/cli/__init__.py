@@ -7,6 +7,7 @@ A command is a row in `COMMANDS` and a module of that name with ``add_arguments(
 
 import argparse
 import os
+import re
 import sys
 import traceback
 from collections.abc import Sequence
@@ -73,7 +74,8 @@ class _Parser(argparse.ArgumentParser):
         raise InputError(f"{message} (see {self.prog} --help)")
 
     def print_help(self, file: object = None) -> None:
-        say(*self.format_help().splitlines())
+        plain = re.sub(r"\x1b\[[\d;]*m", "", self.format_help())  # newer Pythons add colours
+        say(*plain.splitlines())
 
 
 class _Version(argparse.Action):
