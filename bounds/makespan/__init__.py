@@ -5,6 +5,7 @@ from .assignment import assignment_bound
 from .johnson import johnson_bounds
 from .loader import loader_bound
 from .stages import stage_bound
+from .walks import walk_bound
 
 __all__ = ["engine", "stage_bound"]
 
@@ -16,7 +17,12 @@ def engine(board: Board) -> Engine:
     loader_bound(board)
     yield from johnson_bounds(board)
     yield from assignment_bound(board)
-    if board.checked < board.score:
-        from ..propagation import deadlines  # loads numba, which `stage_bound` does without
+    if board.checked >= board.score:
+        return
+    from ..propagation import deadlines, propagator  # they load numba, which `stage_bound` does without
 
-        yield from deadlines.engine(board)
+    full = propagator.Propagator(board.line, propagator.full_plan(board.line, board.score), carry=True)
+    yield
+    yield from deadlines.dichotomy(board, full, "propagation", 0)
+    yield from walk_bound(board)
+    yield from deadlines.climb(board, full)

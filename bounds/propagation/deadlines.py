@@ -1,24 +1,17 @@
 """Destructive bounds: refute a trial makespan, and every schedule takes a tick more."""
 
 import json
-from collections.abc import Iterator
+import math
 
 from ...models.board import Board, Engine
-from .propagator import Propagator, full_plan
+from .propagator import Propagator
 from .search import Search
 
 SEARCH_OPERATIONS = 4_000  # above this, a supposition costs too much
+PATIENCE = 20  # slices of work that a trial may take beyond all earlier trials together
 # What keeps a certificate small and quick to verify. A step costs the verifier a pass over the jobs.
 MOST_STEPS_TIMES_JOBS = 2_500_000
 MOST_BYTES = 950_000
-
-
-def engine(board: Board) -> Engine:
-    """The dichotomy by propagation, then by shaving and branching, until the proofs grow too long."""
-    propagator = Propagator(board.line, full_plan(board.line, board.score), carry=True)
-    yield from dichotomy(board, propagator, "propagation", 0)
-    if board.line.hold.size <= SEARCH_OPERATIONS:
-        yield from climb(board, propagator)
 
 
 def dichotomy(board: Board, propagator: Propagator, method: str, least: int) -> Engine:
@@ -38,35 +31,32 @@ def dichotomy(board: Board, propagator: Propagator, method: str, least: int) -> 
 
 
 def climb(board: Board, propagator: Propagator) -> Engine:
-    """Search at rising deadlines. Each costs more than the last, so the stride adapts to keep the growth gentle."""
+    """Search at rising deadlines, until one stands or its proof is too long.
+
+    Each costs more than the last, so the stride adapts to keep that growth gentle. Shaving every window is slow,
+    and joins in once branching alone stalls at the least stride.
+    """
+    if board.line.hold.size > SEARCH_OPERATIONS:
+        return
     search, finest = Search(propagator), 1 + board.checked // 20_000
-    standing, stride, spent, shaving = board.score, finest, 0, False
-    while (lower := board.checked) + finest <= (standing := min(standing, board.score)):
-        stride = max(finest, min(stride, (standing - lower + 1) // 2))
+    stride, spent, shaving = finest, 0, False
+    while (lower := board.checked) + finest <= board.score:
+        stride = max(finest, min(stride, (board.score - lower + 1) // 2))
         deadline, slices = lower + stride - 1, 0
-        patience = 20 + 2 * spent if stride > finest or not shaving else None
-        for slices, _ in enumerate(_refute(search, deadline, shaving), 1):
+        last_resort = shaving and stride == finest
+        patience = math.inf if last_resort else PATIENCE + spent
+        for _ in search.refute(deadline, shaving):
             yield
-            if not board.checked <= deadline < board.score or slices == patience:
+            slices += 1
+            if slices > patience or not board.checked <= deadline < board.score:
                 break
-        else:
-            if propagator.refuted and _prove(board, propagator, "shaving"):
-                stride = stride * 2 if 3 * slices <= spent + 6 else stride
-            elif shaving or stride > finest:
-                standing = deadline
-            else:
-                shaving = True
-        if slices == patience:
+        if search.succeeded and _prove(board, propagator, "shaving"):
+            stride *= 2 if 3 * slices <= spent + 6 else 1
+        elif board.checked <= deadline < board.score:
+            if last_resort:
+                return
             shaving, stride = shaving or stride == finest, stride // 2
         spent += slices
-
-
-def _refute(search: Search, deadline: int, shaving: bool) -> Iterator[None]:
-    search.propagator.reset(deadline)
-    yield from search.propagator.propagate()
-    if shaving:
-        yield from search.shave_all()
-    yield from search.branch()
 
 
 def _prove(board: Board, propagator: Propagator, method: str) -> bool:

@@ -18,7 +18,7 @@ DEPTH = 80  # the verifier follows 100
 
 
 class Search:
-    """Shaving and branching on a propagator that stands at a fixpoint."""
+    """Shaving and branching on a propagator."""
 
     def __init__(self, propagator: Propagator) -> None:
         self.propagator = propagator
@@ -26,6 +26,17 @@ class Search:
         self.rigid = np.flatnonzero(self.network.rigid)
         self.operations = len(self.network.hold)
         self.typical = int(self.network.hold[self.network.hold > 0].mean())
+        self.succeeded = False
+        self.reasons.blame[:-1] += self._first_blame()
+
+    def refute(self, deadline: int, shave_all: bool) -> Engine:
+        """Try to refute the deadline. Only `succeeded` tells: a contradiction may rest on suppositions."""
+        self.succeeded = False
+        self.propagator.reset(deadline)
+        yield from self.propagator.propagate()
+        if shave_all:
+            yield from self.shave_all()
+        self.succeeded = yield from self.branch()
 
     def shave_all(self) -> Engine:
         """Shave both ends of every window, by ever larger slices while that succeeds, until nothing gives."""
@@ -60,6 +71,16 @@ class Search:
             conclude(self.network, self.state, self.reasons, edges[chosen], mark)
             yield from self.propagator.propagate(LEVELS)
         return True
+
+    def _first_blame(self) -> Floats:
+        """Until refutations tell better, suspect the first and last operations of the fullest stages."""
+        network = self.network
+        edges, hold = network.base.reshape(2, -1, network.jobs), network.hold.reshape(-1, network.jobs)
+        busy = np.zeros(len(hold))
+        np.maximum.at(busy, network.stage, (network.weight * hold[network.stage]).sum(axis=1) / network.capacity)
+        busy += edges.min(axis=2).sum(axis=0)
+        spare = (busy.max() - busy)[:, None] + edges - edges.min(axis=2, keepdims=True)
+        return np.asarray(np.exp(-spare / self.typical)).ravel()
 
     def _splits(self) -> tuple[Ints, Ints]:
         """Heads, then the same operations' tails, with values such that refuting both empties the window."""

@@ -9,13 +9,14 @@ from fractions import Fraction
 from typing import Any
 
 from ..instance import Instance
-from . import assignment, deadline, job_prices, job_slots, jobs, johnson, loader, machine_prices
+from . import assignment, deadline, job_prices, job_slots, jobs, johnson, loader, machine_prices, walks
 from .shop import Refused, Shop
 
 __all__ = ["Refused", "proven_bound"]
 
 KINDS: dict[str, Callable[[Shop, Mapping[str, Any]], Fraction]] = {
     "jobs": jobs.proves,
+    "walks": walks.proves,
     "assignment": assignment.proves,
     "johnson": johnson.proves,
     "loader": loader.proves,
