@@ -1,4 +1,8 @@
-"""Raising the bound by moving the prices: the volume algorithm (Barahona and Anbil, 2000)."""
+"""Raising the bound by moving the prices.
+
+The direction is that of the volume algorithm (Barahona and Anbil, 2000): the average overload of the latest
+relaxed schedules. Here the centre follows every trial, better or worse, while the pace cools as in annealing.
+"""
 
 from typing import NamedTuple
 
@@ -9,81 +13,86 @@ from ...jit import kernel
 from ...models.line import Floats
 from .grid import Grid, Ways, sweep
 
-BEST, DRIFT, TRIAL = range(3)
-VALUE, PACE = range(2)
+CENTRE, DRIFT, TRIAL = range(3)
 MEAN, SQUARE = range(2)
+PULL = 0.3  # how far the centre moves towards each trial
+ROUNDING = 1e-11  # above the relative error of an evaluation with up to 10,000 terms
+_DUST = 1e-100  # keeps fading prices from becoming denormal numbers, which are slow
 
 
 class Dual(NamedTuple):
-    """The state of an ascent. A trial is the best prices plus the pace times the drift, the averaged overload."""
+    """The state of an ascent. A trial is the centre plus the pace times the drift, the averaged overload."""
 
-    prices: Floats  # BEST, DRIFT and TRIAL, each by stage and bucket
+    prices: Floats  # CENTRE, DRIFT and TRIAL, each by stage and bucket
     tolls: Floats  # the same by precedence
     moments: Floats  # MEAN and SQUARE: the averaged steps, by job and stage
-    dials: Floats  # VALUE, the bound at the best prices, and PACE
     changes: Floats  # by stage and bucket: by how much the load changes; zero between calls
 
 
 def dual_for(grid: Grid, buckets: int) -> Dual:
     """An ascent at zero prices."""
     jobs, stages = grid.enter.shape
-    shapes = (3, stages, buckets), (3, len(grid.arcs)), (2, jobs, stages), 2, (stages, buckets + 2)
+    shapes = (3, stages, buckets), (3, len(grid.arcs)), (2, jobs, stages), (stages, buckets + 2)
     return Dual(*map(np.zeros, shapes))
 
 
 @kernel(allocates=False)
-def ascend(grid: Grid, ways: Ways, dual: Dual, steps: int, memory: float, enough: float) -> None:
-    """Try `steps` sets of prices, or until the value passes `enough`. Averages keep the share `memory` each time."""
-    for _ in range(steps):
-        value = evaluate(grid, ways, dual, dual.dials[PACE], -1.0)
-        better = value > dual.dials[VALUE]
-        _absorb(grid, ways, dual, 1 - memory, better)
-        dual.dials[PACE] *= 1.1 if better else 0.97
-        if better:
-            dual.dials[VALUE] = value
-            if value > enough:
-                break
+def ascend(grid: Grid, ways: Ways, dual: Dual, paces: Floats, share: float, enough: float) -> float:
+    """Make a trial at each pace, or until one's value is above `enough`, and return the best value.
+
+    Each trial's ways get the `share` in the averages.
+    """
+    best = -np.inf
+    for pace in paces:
+        best = max(best, evaluate(grid, ways, dual, pace, -1.0))
+        if best > enough:
+            break
+        _absorb(grid, ways, dual, share)
+    return best
 
 
 @kernel(allocates=False)
 def evaluate(grid: Grid, ways: Ways, dual: Dual, pace: float, slack: float) -> float:
     """The bound on the weighted steps at the trial prices of this pace. `sweep` gets the `slack`.
 
-    Buckets that no window reaches count as free.
+    Buckets that no window reaches count as free. The value is lowered by what rounding could have added.
     """
     jobs, stages = grid.enter.shape
-    value = 0.0
+    value = magnitude = 0.0
     for stage in range(stages):
-        best, drift, trial = dual.prices[BEST, stage], dual.prices[DRIFT, stage], dual.prices[TRIAL, stage]
-        first, beyond = len(best), 0
+        centre, drift, trial = dual.prices[CENTRE, stage], dual.prices[DRIFT, stage], dual.prices[TRIAL, stage]
+        first, beyond = len(centre), 0
         for job in range(jobs):
             first = min(first, int(grid.enter[job, stage]) + ways.low[job, stage])
             beyond = max(beyond, int(np.ceil(grid.leave[job, stage])) + ways.high[job, stage])
             ways.slopes[job, stage] = grid.slopes[job, stage]
         ways.reach[stage, 0], ways.reach[stage, 1] = first, beyond
-        paid, total, stride = ways.paid[stage], 0.0, pace / grid.machines[stage] ** 1.5
+        paid, total, stride = ways.paid[stage], 0.0, pace * grid.paces[stage]
         for bucket in range(uint64(first), uint64(beyond)):
-            trial[bucket] = price = max(0.0, best[bucket] + stride * drift[bucket])
+            trial[bucket] = price = max(0.0, centre[bucket] + stride * drift[bucket])
             paid[bucket] = total
             total += price
         paid[beyond] = paid[beyond + 1] = total
         value -= grid.machines[stage] * total
+        magnitude += grid.machines[stage] * total
     for arc in range(len(grid.arcs)):
         before, its_stage, after, stage = grid.arcs[arc, 0], grid.arcs[arc, 1], grid.arcs[arc, 2], grid.arcs[arc, 3]
-        toll = max(0.0, dual.tolls[BEST, arc] + pace * grid.toll_pace * dual.tolls[DRIFT, arc])
+        toll = max(0.0, dual.tolls[CENTRE, arc] + pace * grid.toll_pace * dual.tolls[DRIFT, arc])
         dual.tolls[TRIAL, arc] = toll
         ways.slopes[before, its_stage] += toll
         ways.slopes[after, stage] -= toll
         value += toll * (grid.leave[before, its_stage] - grid.enter[after, stage])
-    return value + sweep(grid, ways, slack)
+        magnitude += 2 * toll * len(ways.behind)
+    value += sweep(grid, ways, slack)
+    return value - ROUNDING * (magnitude + abs(value))
 
 
 @kernel(allocates=False)
-def _absorb(grid: Grid, ways: Ways, dual: Dual, share: float, better: bool) -> None:
-    """Add the latest ways to the averages, and keep the trial prices if they were better."""
+def _absorb(grid: Grid, ways: Ways, dual: Dual, share: float) -> None:
+    """Add the latest ways to the averages, and move the centre."""
     jobs, stages = grid.enter.shape
     for stage in range(stages):
-        best, drift, trial = dual.prices[BEST, stage], dual.prices[DRIFT, stage], dual.prices[TRIAL, stage]
+        centre, drift, trial = dual.prices[CENTRE, stage], dual.prices[DRIFT, stage], dual.prices[TRIAL, stage]
         changes, first, beyond = dual.changes[stage], ways.reach[stage, 0], ways.reach[stage, 1]
         for job in range(jobs):
             step = ways.steps[job, stage]
@@ -96,16 +105,14 @@ def _absorb(grid: Grid, ways: Ways, dual: Dual, share: float, better: bool) -> N
             overload += changes[bucket]
             changes[bucket] = 0.0
             drift[bucket] += share * (overload - drift[bucket])
+            centre[bucket] += PULL * (trial[bucket] + _DUST - centre[bucket])
         changes[beyond] = changes[beyond + 1] = 0.0
-        for bucket in range(uint64(first), uint64(beyond if better else first)):
-            best[bucket] = trial[bucket]
     for arc in range(len(grid.arcs)):
         before, its_stage, after, stage = grid.arcs[arc, 0], grid.arcs[arc, 1], grid.arcs[arc, 2], grid.arcs[arc, 3]
         overlap = grid.leave[before, its_stage] - grid.enter[after, stage]
         overlap += ways.steps[before, its_stage] - ways.steps[after, stage]
         dual.tolls[DRIFT, arc] += share * (overlap - dual.tolls[DRIFT, arc])
-        if better:
-            dual.tolls[BEST, arc] = dual.tolls[TRIAL, arc]
+        dual.tolls[CENTRE, arc] += PULL * (dual.tolls[TRIAL, arc] + _DUST - dual.tolls[CENTRE, arc])
 
 
 @kernel(allocates=False, inline=True)

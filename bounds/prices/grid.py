@@ -11,7 +11,7 @@ from .chains import Chains
 
 
 class Grid(NamedTuple):
-    """Chains with time counted in buckets. Step s of a job delays it by s buckets more than its first stage must."""
+    """Chains with time counted in buckets. Step s is s buckets of delay beyond the least at the first stage."""
 
     enter: Floats  # by job and stage: where the interval begins at step 0
     leave: Floats
@@ -19,7 +19,8 @@ class Grid(NamedTuple):
     slopes: Floats  # the job's rate at its last stage
     machines: Floats
     arcs: Ints
-    toll_pace: float  # how fast a precedence's price moves, compared with a bucket's
+    paces: Floats  # by stage: how far a price moves for one machine of overload, at pace 1
+    toll_pace: float  # the same for a precedence that is broken by one step
     no_wait: bool
     whole: bool  # a bucket is one tick, so that the grid leaves out no start
 
@@ -32,6 +33,7 @@ class Ways(NamedTuple):
     steps: Ints  # the cheapest way
     slopes: Floats  # the cost of one step
     reach: Ints  # by stage: the first bucket that a window reaches, and one past the last
+    ramp: Floats  # 0, 1, 2, …
     paid: Floats
     ahead: Floats  # by stage and step: the least cost of the stages before
     behind: Floats  # by step: the least cost of the stages after
@@ -43,6 +45,7 @@ def grid_of(line: Line, chains: Chains, width: int) -> Grid:
     slopes = np.zeros(enter.shape)
     slopes[np.arange(len(slopes)), line.last] = line.rates
     typical = float(line.hold[line.hold > 0].mean()) / width
+    rate, sizes = float(line.rates.mean()), line.sizes.sum(axis=0).clip(1) / (line.hold > 0).sum(axis=0).clip(1)
     return Grid(
         enter=enter / width,
         leave=(enter + line.hold) / width,
@@ -50,13 +53,11 @@ def grid_of(line: Line, chains: Chains, width: int) -> Grid:
         slopes=slopes,
         machines=line.machines.astype(float),
         arcs=line.arcs,
-        toll_pace=TP[0] / max(1.0, typical),
+        paces=rate * max(1.0, 1 / typical) / (line.machines**1.5 * sizes**0.5),
+        toll_pace=0.01 * rate / max(1.0, typical),
         no_wait=line.no_wait,
         whole=width == 1,
     )
-
-
-TP = [0.03]
 
 
 def ways_for(grid: Grid, buckets: int) -> Ways:
@@ -65,7 +66,17 @@ def ways_for(grid: Grid, buckets: int) -> Ways:
     low, high, steps = (np.zeros(grid.enter.shape, np.int64) for _ in range(3))
     paid, ahead = (np.zeros((stages + 1, buckets + 2)) for _ in range(2))
     reach = np.zeros((stages, 2), np.int64)
-    return Ways(low, high, steps, np.zeros_like(grid.enter), reach, paid, ahead, np.zeros(buckets + 2))
+    return Ways(
+        low,
+        high,
+        steps,
+        np.zeros_like(grid.enter),
+        reach,
+        np.arange(buckets + 2.0),
+        paid,
+        ahead,
+        np.zeros(buckets + 2),
+    )
 
 
 @kernel(allocates=False)
@@ -83,12 +94,13 @@ def sweep(grid: Grid, ways: Ways, slack: float) -> float:
             size, slope = grid.sizes[job, stage], ways.slopes[job, stage]
             enter, leave, paid = grid.enter[job, stage], grid.leave[job, stage], ways.paid[stage]
             before, after = ahead[stage], ahead[stage + 1]
-            ramp = slope * low[job, stage]
-            for step in range(uint64(low[job, stage]), uint64(high[job, stage] + 1)):
-                cost = before[step] + ramp + size * _rent(paid, enter, leave, step, grid.whole)
-                least = cost if cost < least else least
-                after[step] = cost if rigid else least
-                ramp += slope
+            first, beyond = uint64(low[job, stage]), uint64(high[job, stage] + 1)
+            for step in range(first, beyond):
+                after[step] = (
+                    before[step] + slope * ways.ramp[step] + size * _rent(paid, enter, leave, step, grid.whole)
+                )
+            if not rigid:
+                least = _running_least(after, first, beyond)
             if stage < stages - 1:
                 for step in range(uint64(high[job, stage] + 1), uint64(high[job, stage + 1] + 1)):
                     after[step] = least
@@ -96,9 +108,7 @@ def sweep(grid: Grid, ways: Ways, slack: float) -> float:
         chosen = high[job, stages - 1]
         for stage in range(stages - 1, -1, -1):
             if stage == stages - 1 or not grid.no_wait:
-                chosen, after = min(chosen, high[job, stage]), ahead[stage + 1]
-                while chosen > low[job, stage] and after[uint64(chosen - 1)] == after[uint64(chosen)]:
-                    chosen -= 1
+                chosen = _first_equal(ahead[stage + 1], low[job, stage], min(chosen, high[job, stage]))
             ways.steps[job, stage] = chosen
         if slack >= 0:
             _narrow(grid, ways, job, least + slack)
@@ -150,3 +160,30 @@ def _rent(paid: Floats, enter: float, leave: float, step: int, whole: bool) -> f
         rent += (leave - int(leave)) * (paid[last + one] - paid[last])
         rent -= (enter - int(enter)) * (paid[first + one] - paid[first])
     return rent
+
+
+@kernel(allocates=False, inline=True)
+def _running_least(costs: Floats, first: int, beyond: int) -> float:
+    """Replace each cost by the least so far. Taking four at a time lets the processor overlap the comparisons."""
+    one, two, three, four = uint64(1), uint64(2), uint64(3), uint64(4)
+    least, step = np.inf, first
+    while step + four <= beyond:
+        front, back = min(costs[step], costs[step + one]), min(costs[step + two], costs[step + three])
+        costs[step], costs[step + one] = min(least, costs[step]), min(least, front)
+        costs[step + two] = min(costs[step + one], costs[step + two])
+        costs[step + three] = least = min(least, min(front, back))
+        step += four
+    for rest in range(step, beyond):
+        costs[rest] = least = min(least, costs[rest])
+    return least
+
+
+@kernel(allocates=False, inline=True)
+def _first_equal(costs: Floats, first: int, last: int) -> int:
+    """Where costs that never rise first reach the last one."""
+    least, count = costs[uint64(last)], last - first + 1
+    while count > 1:
+        half = count >> 1
+        first += half if costs[uint64(first + half - 1)] > least else 0
+        count -= half
+    return first

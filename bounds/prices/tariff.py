@@ -218,7 +218,7 @@ def _cheapest(costs: _Costs, first: int, least: Ints, delays: Ints, tables: Ints
 
 @kernel(allocates=False)
 def _corners(costs: _Costs, job: int, delays: Ints) -> int:
-    """List in order the job's least delays, and those at which one of its intervals begins or ends with a bucket."""
+    """List in order the job's least delays, and those at which an interval begins or ends with a bucket."""
     earliest, count, stage = costs.earliest[job], np.int64(1), 0
     delays[0] = earliest[0]
     for bucket in range(earliest[0] // costs.width, costs.level.shape[1]):
