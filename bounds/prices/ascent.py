@@ -37,25 +37,31 @@ def dual_for(grid: Grid, buckets: int) -> Dual:
 
 
 @kernel(allocates=False)
-def ascend(grid: Grid, ways: Ways, dual: Dual, paces: Floats, share: float, enough: float) -> float:
-    """Make a trial at each pace, or until one's value is above `enough`, and return the best value.
+def ascend(grid: Grid, ways: Ways, dual: Dual, paces: Floats, share: float, cutoff: float) -> float:
+    """Make a trial at each pace, and return the best bound on the weighted steps within the windows.
 
-    Each trial's ways get the `share` in the averages.
+    Each trial's ways get the `share` in the averages. A bound above `cutoff` ends the ascent. Otherwise the
+    windows lose the steps that the last trial denies to schedules within `cutoff`.
     """
-    best = -np.inf
+    best = value = -np.inf
     for pace in paces:
-        best = max(best, evaluate(grid, ways, dual, pace, -1.0))
-        if best > enough:
-            break
+        offset, magnitude = _post(grid, ways, dual, pace)
+        value = offset + sweep(grid, ways, np.float64(-1))
+        value -= ROUNDING * (magnitude + abs(value))
+        best = max(best, value)
+        if best > cutoff:
+            return best
         _absorb(grid, ways, dual, share)
+    if cutoff < np.inf:
+        sweep(grid, ways, cutoff - value)
     return best
 
 
 @kernel(allocates=False)
-def evaluate(grid: Grid, ways: Ways, dual: Dual, pace: float, slack: float) -> float:
-    """The bound on the weighted steps at the trial prices of this pace. `sweep` gets the `slack`.
+def _post(grid: Grid, ways: Ways, dual: Dual, pace: float) -> tuple[float, float]:
+    """Set the trial prices. Returns what the bound has besides the jobs' costs, and the size of its terms.
 
-    Buckets that no window reaches count as free. The value is lowered by what rounding could have added.
+    Buckets that no window reaches count as free.
     """
     jobs, stages = grid.enter.shape
     value = magnitude = 0.0
@@ -83,8 +89,7 @@ def evaluate(grid: Grid, ways: Ways, dual: Dual, pace: float, slack: float) -> f
         ways.slopes[after, stage] -= toll
         value += toll * (grid.leave[before, its_stage] - grid.enter[after, stage])
         magnitude += 2 * toll * len(ways.behind)
-    value += sweep(grid, ways, slack)
-    return value - ROUNDING * (magnitude + abs(value))
+    return value, magnitude
 
 
 @kernel(allocates=False)

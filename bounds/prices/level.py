@@ -8,7 +8,7 @@ import numpy as np
 
 from ...models.board import Engine
 from ...models.line import Floats, Line
-from .ascent import CENTRE, MEAN, SQUARE, ascend, dual_for, evaluate
+from .ascent import CENTRE, MEAN, SQUARE, ascend, dual_for
 from .chains import Chains
 from .grid import grid_of, ways_for
 
@@ -81,7 +81,7 @@ class Level:
             shift = self.random.random((len(mean), 1)) * (mean[:, :1] > 1)
             self.grid.enter[:], self.grid.leave[:] = self.enter + shift, self.leave + shift
         ways.low[:], ways.high[:] = self.low, self.high
-        evaluate(self.grid, ways, self.dual, 0.0, -1.0)
+        ascend(self.grid, ways, self.dual, np.zeros(1), 0.0, math.inf)
         spread, padding = 2.5 * np.sqrt(np.abs(square - mean**2)), 2 + 0.7 * self.line.hold.mean() / self.width
         low, high = np.minimum(mean - spread, ways.steps) - padding, np.maximum(mean + spread, ways.steps) + padding
         ways.low[:] = np.maximum.accumulate(np.clip(low, self.low, self.high), axis=1)

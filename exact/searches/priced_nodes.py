@@ -8,12 +8,12 @@ from fractions import Fraction
 import numpy as np
 from numpy.typing import NDArray
 
-from ...bounds.prices.ascent import CENTRE, ROUNDING, TRIAL, dual_for
+from ...bounds.prices.ascent import CENTRE, ROUNDING, TRIAL, ascend, dual_for
 from ...bounds.prices.grid import Grid, grid_of, ways_for
 from ...bounds.prices.tariff import Tariff
 from ...models.board import Board
 from ...models.line import Floats, Ints
-from .priced_windows import Shop, dispatch, tighten
+from .priced_windows import Shop, dispatch, propagate
 
 METHOD = "priced-search"
 MOST_PRICES = 300_000  # stages × ticks
@@ -158,10 +158,13 @@ class Brancher:
         """The node for these windows, tuned from the parent's prices, or None if it cannot beat the incumbent."""
         ways, dual = self.ways, self.dual
         ways.low[:], ways.high[:] = windows
+        if not propagate(self.shop, ways.low, ways.high):
+            return None
         dual.prices[:TRIAL, :, : parent.prices.shape[2]], dual.tolls[:TRIAL] = parent.prices, parent.tolls
         dual.moments[:] = 0
-        bound = tighten(self.shop, self.root.grid, ways, dual, PACES, SHARE, self.root.cutoff(self.board.score))
-        if bound == math.inf:
+        cutoff = self.root.cutoff(self.board.score)
+        bound = ascend(self.root.grid, ways, dual, PACES, SHARE, cutoff)
+        if bound > cutoff or not propagate(self.shop, ways.low, ways.high):
             return None
         return Node(
             max(bound, parent.bound),

@@ -4,8 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...bounds.prices.ascent import Dual, ascend, evaluate
-from ...bounds.prices.grid import Grid, Ways, order_windows
+from ...bounds.prices.grid import order_windows
 from ...jit import kernel
 from ...models.line import Floats, Ints
 
@@ -25,25 +24,7 @@ class Shop(NamedTuple):
 
 
 @kernel(allocates=False)
-def tighten(shop: Shop, grid: Grid, ways: Ways, dual: Dual, paces: Floats, share: float, cutoff: float) -> float:
-    """Bound the schedules within the windows, and drop the steps that only schedules above `cutoff` take.
-
-    Returns infinity if no schedule is left.
-    """
-    if not _propagate(shop, ways.low, ways.high):
-        return np.inf
-    best = ascend(grid, ways, dual, paces, share, cutoff)
-    if best > cutoff:
-        return np.inf
-    value = evaluate(grid, ways, dual, paces[-1], np.float64(-1))
-    if value > cutoff:
-        return np.inf
-    evaluate(grid, ways, dual, paces[-1], cutoff - value)
-    return max(best, value) if _propagate(shop, ways.low, ways.high) else np.inf
-
-
-@kernel(allocates=False)
-def _propagate(shop: Shop, low: Ints, high: Ints) -> bool:
+def propagate(shop: Shop, low: Ints, high: Ints) -> bool:
     """Narrow the windows by the order of stages, precedences and capacity. False if one runs empty."""
     changed = True
     while changed:

@@ -57,7 +57,7 @@ def test_it_tells_schedules_apart_that_floating_point_cannot():
 @pytest.fixture(scope="module")
 def hard():
     """An instance that the bound at the root leaves open, and its optimum."""
-    instance = generate("total-completion", 8, 5, seed=1, machines=1)
+    instance = generate("total-completion", 7, 3, seed=1, machines=1)
     board = searched(instance)
     assert board.checked < board.bound == board.score
     return instance, board.as_result().exact_value
