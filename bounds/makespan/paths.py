@@ -5,7 +5,7 @@ An operation's head is a least time before its start, and its tail a least time 
 
 import numpy as np
 
-from ...models.line import Ints, Line, index_arcs
+from ...models.line import Ints, Line
 
 
 def is_loader_line(line: Line) -> bool:
@@ -27,8 +27,8 @@ def carried(line: Line) -> Line:
     """
     if not (len(line.arcs) and is_loader_line(line)):
         return line
-    arcs, arcs_into, topological = index_arcs(np.vstack([line.arcs, line.arcs * [1, 0, 1, 0]]), len(line.hold))
-    return line._replace(arcs=arcs, arcs_into=arcs_into, topological=topological)
+    arcs = np.hstack([line.arcs * [1, 0, 1, 0], line.arcs]).reshape(-1, 4)
+    return line._replace(arcs=arcs, arcs_into=2 * line.arcs_into)
 
 
 def longest_paths(line: Line) -> tuple[Ints, Ints]:
@@ -61,6 +61,7 @@ def ancestry(line: Line, stage: int) -> list[int]:
     ancestors = [0] * len(line.hold)
     spans = line.arcs[(line.arcs[:, 3] <= stage) & (stage <= line.arcs[:, 1])]
     rank = np.argsort(line.topological)
-    for before, _, after, _ in spans[np.argsort(rank[spans[:, 2]])].tolist():
+    spans = spans[np.argsort(rank[spans[:, 2]])]
+    for before, after in zip(spans[:, 0].tolist(), spans[:, 2].tolist(), strict=True):
         ancestors[after] |= ancestors[before] | 1 << before
     return ancestors

@@ -22,8 +22,8 @@ def await_ancestors(network: Network, state: State, resource: int, side: int) ->
     sort(order, heads)
     for place, job in enumerate(order):
         # Heads grow during the pass, so `opening` is kept as the least among the ancestors counted.
-        best = best_opening = work = 0
-        opening = state.registers[DEADLINE]
+        best = work = 0
+        opening = best_opening = state.registers[DEADLINE]
         for earlier in range(place - 1, -1, -1):
             other = order[earlier]
             if precedes(network, stage, side, other, job) and weight[other]:

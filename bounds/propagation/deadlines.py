@@ -19,9 +19,12 @@ def dichotomy(board: Board, propagator: Propagator, method: str, least: int) -> 
 
     It is mostly close to the bound, so the trials gallop up from there before they halve the range.
     """
-    standing, stride = board.score, 1
+    finest = 1 + propagator.network.grain
+    standing, stride = board.score, finest
     while (lower := max(least, board.checked)) < (standing := min(standing, board.score)):
-        deadline = min(lower + stride - 1, (lower + standing) // 2)
+        if standing - lower < finest and standing < board.score:
+            return
+        deadline = lower - 1 + min(stride, max(finest, (standing - lower + 1) // 2), standing - lower)
         propagator.reset(deadline)
         yield from propagator.propagate()
         if propagator.refuted and _prove(board, propagator, method):
@@ -38,11 +41,11 @@ def climb(board: Board, propagator: Propagator) -> Engine:
     """
     if board.line.hold.size > SEARCH_OPERATIONS:
         return
-    search, finest = Search(propagator), 1 + board.checked // 20_000
+    search, finest = Search(propagator), 1 + max(propagator.network.grain, board.checked // 20_000)
     stride, spent, shaving = finest, 0, False
-    while (lower := board.checked) + finest <= board.score:
+    while (lower := board.checked) < board.score:
         stride = max(finest, min(stride, (board.score - lower + 1) // 2))
-        deadline, slices = lower + stride - 1, 0
+        deadline, slices = min(lower + stride, board.score) - 1, 0
         last_resort = shaving and stride == finest
         patience = math.inf if last_resort else PATIENCE + spent
         for _ in search.refute(deadline, shaving):

@@ -2,32 +2,33 @@
 
 from ...jit import kernel
 from ...models.line import Ints
-from .network import Network
+from .network import FULL_ENERGY, Network
 from .state import BY_ENERGY, BY_OVERLOAD, DEADLINE, WORK, State, columns, deduce, sort
 
 
 @kernel(allocates=False)
-def weigh_intervals(network: Network, state: State, resource: int, side: int, full: bool) -> bool:
+def weigh_intervals(network: Network, state: State, resource: int, side: int, level: int) -> bool:
     """Compare the work that must lie in each interval with its capacity, and move the jobs that do not fit.
 
-    Intervals run from a head to a latest end. With `full`, earliest ends and latest starts count as either limit
-    too. Each opening costs O(n log n), and each interval with little slack O(n) more. A full pass breaks off
-    when the work runs out, and then returns False.
+    Intervals run from a head to a latest end. At the level FULL_ENERGY, earliest ends and latest starts count as
+    either limit too. Each opening costs O(n log n), and each interval with little slack O(n) more. The pass breaks
+    off when the work runs out, and then returns False.
     """
     first, heads, hold, tails = columns(network, state, network.stage[resource], side)
     weight, capacity, jobs = network.weight[resource], network.capacity[resource], network.jobs
-    deadline, largest = state.registers[DEADLINE], 0
+    deadline, full, largest = state.registers[DEADLINE], level == FULL_ENERGY, 0
     for job in range(jobs):
         largest = max(largest, weight[job] * hold[job])
     openings = state.scratch[0, : _margins(network, state, resource, side, full, state.scratch[0])]
     closings = state.scratch[1, : _margins(network, state, resource, 1 - side, full, state.scratch[1])]
     slopes, offsets = state.scratch[2], state.scratch[3]
-    skip_until = resumed = state.resume[resource, side] if full else 0
+    skip_until = resumed = state.resume[level, resource, side]
+    state.resume[level, resource, side] = 0
     for opening in openings:
         if opening < skip_until:
             continue
-        if full and state.registers[WORK] < 0 and opening > resumed:
-            state.resume[resource, side] = opening
+        if state.registers[WORK] < 0 and opening > resumed:
+            state.resume[level, resource, side] = opening
             return False
         _ramps(heads, hold, tails, weight, opening, deadline, closings, slopes, offsets)
         state.registers[WORK] -= 8 * jobs
@@ -53,11 +54,10 @@ def weigh_intervals(network: Network, state: State, resource: int, side: int, fu
                     sure = max(0, min(early, tails[job] + hold[job] - closing))
                     if weight[job] * (min(early, deadline - closing - heads[job]) - sure) > slack:
                         head = deadline - closing - sure - slack // weight[job]
-                        deduce(network, state, first + job, head, BY_ENERGY, resource, opening, closing)
+                        if head > heads[job] + network.grain:
+                            deduce(network, state, first + job, head, BY_ENERGY, resource, opening, closing)
         # A later opening takes at most the capacity per tick from any slack.
         skip_until = opening + (least - largest) // capacity
-    if full:
-        state.resume[resource, side] = 0
     return True
 
 

@@ -5,7 +5,7 @@ from .ancestors import await_ancestors
 from .energy import weigh_intervals
 from .jackson import follow_jackson
 from .links import push_links
-from .network import ANCESTORS, FULL_ENERGY, JACKSON, PAIRS, TIMETABLE, Network
+from .network import ANCESTORS, JACKSON, PAIRS, TIMETABLE, Network
 from .pairs import order_pairs
 from .state import CLOCK, UNLINKED, WORK, State
 from .timetable import avoid_compulsory_parts
@@ -26,7 +26,7 @@ def propagate(network: Network, state: State, levels: int) -> bool:
         again = False
         for task in range(2 * len(network.stage)):
             resource, side = task >> 1, task & 1
-            resuming = level == FULL_ENERGY and state.resume[resource, side] > 0
+            resuming = state.resume[level, resource, side] > 0
             stale = state.seen[level, resource, side] < state.changed[network.stage[resource]]
             if state.edges[-1] or not (network.runs[resource, level] and (stale or resuming)):
                 continue
@@ -42,7 +42,7 @@ def propagate(network: Network, state: State, levels: int) -> bool:
                 await_ancestors(network, state, resource, side)
             elif level == JACKSON:
                 follow_jackson(network, state, resource, side)
-            elif not weigh_intervals(network, state, resource, side, level == FULL_ENERGY):
+            elif not weigh_intervals(network, state, resource, side, level):
                 return False
             again |= resuming  # the part before the break may be out of date
         level = 0 if again or state.registers[UNLINKED] else level + 1

@@ -25,7 +25,8 @@ def follow_jackson(network: Network, state: State, resource: int, side: int) -> 
             continue
         tail = tails[urgent]
         due = state.registers[DEADLINE] - tail
-        finish = last_opening = work[jobs] = 0
+        finish = work[jobs] = 0
+        opening = last_opening = releases[0]
         for place in range(jobs - 1, -1, -1):
             job = order[place]
             work[place] = work[place + 1] + (weight[job] * hold[job] if tails[job] >= tail else 0)
@@ -34,7 +35,7 @@ def follow_jackson(network: Network, state: State, resource: int, side: int) -> 
         if finish > due:
             deduce(network, state, len(network.base), 1 + side, BY_OVERLOAD, resource, last_opening, tail)
             return
-        busy_until = opening = 0
+        busy_until = releases[0]
         for place in range(jobs):
             job = order[place]
             if work[place] and releases[place] + work[place] > busy_until:

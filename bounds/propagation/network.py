@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...models.line import Ints, Line
-from ..makespan.paths import ancestry, longest_paths
+from ..makespan.paths import ancestry, is_loader_line, longest_paths
 from ..makespan.resources import Resource
 
 # The propagators on a resource, the cheapest first.
@@ -24,6 +24,7 @@ class Network(NamedTuple):
     """What does not depend on the deadline."""
 
     jobs: int
+    grain: int  # energetic reasoning leaves out moves up to this, or long times would creep tick by tick
     hold: Ints  # by operation
     rigid: NDArray[np.bool_]  # by operation: it exists, and its start fixes its end
     base: Ints  # by edge: the longest paths
@@ -33,6 +34,11 @@ class Network(NamedTuple):
     weight: Ints  # and by job
     runs: NDArray[np.bool_]  # and by propagator
     ancestors: NDArray[np.uint8]  # by stage, job and job / 8: bit sets
+
+
+def grain_of(line: Line) -> int:
+    """A time too short to chase. It is 0 on the lines of Carpov et al., whose bound must be met to the tick."""
+    return 0 if is_loader_line(line) else int(line.hold[line.hold > 0].mean()) // 500
 
 
 def network_of(line: Line, resources: Sequence[Resource], runs: Sequence[Sequence[int]]) -> Network:
@@ -46,6 +52,7 @@ def network_of(line: Line, resources: Sequence[Resource], runs: Sequence[Sequenc
     weight = [each.weights[line.sizes[:, each.stage]] for each in resources]
     return Network(
         jobs=jobs,
+        grain=grain_of(line),
         hold=line.hold.T.flatten(),
         rigid=((line.hold.T > 0) & (line.no_wait | (line.sublots == 1))).flatten(),
         base=np.concatenate([edges.T.flatten() for edges in longest_paths(line)]),

@@ -41,7 +41,8 @@ class Search:
     def shave_all(self) -> Engine:
         """Shave both ends of every window, by ever larger slices while that succeeds, until nothing gives."""
         before = -1
-        while before < (before := self.state.registers[DEDUCTIONS]) and not self.propagator.refuted:
+        while before < self.state.registers[DEDUCTIONS] and not self.propagator.refuted:
+            before = self.state.registers[DEDUCTIONS]
             edges, width = np.concatenate([self.rigid, self.rigid + self.operations]), 1 + self.typical // 8
             while len(edges) and not self.propagator.refuted:
                 values = self.state.edges[edges] + np.clip(self._floats(edges), 1, width)

@@ -28,7 +28,7 @@ class State(NamedTuple):
     trail: Ints  # the deductions in force
     changed: Ints  # by stage: the CLOCK at its last deduction
     seen: Ints  # by propagator, resource and side: the CLOCK when it last ran
-    resume: Ints  # by resource and side: where a pass of full energetic reasoning broke off
+    resume: Ints  # likewise: where a pass of energetic reasoning broke off
     orders: Ints  # by side and stage: the last sorted orders, which make the next sort quick
     scratch: Ints
 
@@ -43,7 +43,7 @@ def state_of(network: Network) -> State:
         trail=np.empty((ROWS + 2, 7), np.int64),
         changed=np.zeros(stages, np.int64),
         seen=np.zeros((LEVELS, resources, 2), np.int64),
-        resume=np.zeros((resources, 2), np.int64),
+        resume=np.zeros((LEVELS, resources, 2), np.int64),
         orders=np.tile(np.concatenate([np.arange(jobs), np.arange(3 * jobs)]), (2, stages, 1)),
         scratch=np.zeros((5, 3 * jobs + 1), np.int64),
     )
