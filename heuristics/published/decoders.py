@@ -94,7 +94,8 @@ def score_order(decoder: Decoder, order: Ints) -> float:
     reset(decoder, order)
     if decoder.policy == SAME_ORDER:
         for job in order:
-            append_job(decoder, job)
+            _set_gates(decoder, job)
+            append_job(decoder, job, decoder.gates)
         return score_of(decoder, order)
     for stage in range(len(decoder.line.machines)):
         if stage and decoder.policy == SHORTEST_FIRST:
@@ -131,14 +132,19 @@ def score_of(decoder: Decoder, order: Ints) -> float:
 
 
 @kernel(allocates=False, inline=True)
-def append_job(decoder: Decoder, job: int) -> None:
-    """Take a job through all stages, behind the jobs before it. Its predecessors must be among those."""
+def _set_gates(decoder: Decoder, job: int) -> None:
     line, gates = decoder.line, decoder.gates
     for stage in range(len(gates)):
         gates[stage] = 0
     for arc in range(line.arcs_into[job], line.arcs_into[job + 1]):
         stage = line.arcs[arc, 3]
         gates[stage] = max(gates[stage], decoder.ends[line.arcs[arc, 0], line.arcs[arc, 1]])
+
+
+@kernel(allocates=False, inline=True)
+def append_job(decoder: Decoder, job: int, gates: Ints) -> None:
+    """Take a job through all stages, behind the jobs before it, and starting none before its gate."""
+    line = decoder.line
     if line.no_wait:
         lead = 0
         for stage in range(len(gates)):

@@ -1,4 +1,4 @@
-"""The second-stage tails behind Carpov et al.'s critical-path rule. They guide a heuristic, and prove nothing."""
+"""The second-stage tails behind Carpov et al.'s critical-path rule."""
 
 import numpy as np
 from numpy.typing import NDArray

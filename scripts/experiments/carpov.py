@@ -12,7 +12,7 @@ from flowbound.heuristics import published
 import flowbound
 from flowbound import Instance
 
-from .common import Case, Setting, above, beside, bound, table
+from .common import Case, Setting, above, beside, bound, mean, table
 
 RATIOS, MACHINES = ("2/3", "1", "3/2"), range(2, 11)
 # By kind and jobs: how often GLB1 is above, at and below GLB2 with dichotomy; then LS and ARLS above the better.
@@ -47,6 +47,7 @@ class _Figures(NamedTuple):
     glb1_below: float
     ls: float
     arls: float
+    ls_when_placed: float  # under the other reading of "finished"
 
 
 def graphs(setting: Setting, jobs: int) -> list[Path]:
@@ -66,7 +67,8 @@ def _figures(instance: Instance, runs: int) -> _Figures:
     first, second = bound(instance, "glb1"), bound(instance, "glb2-dichotomy")
     values = published.ls(instance).value, fmean(published.arls(instance, seed=seed).value for seed in range(runs))
     shares = 100 * (first > second), 100 * (first == second), 100 * (first < second)
-    return _Figures(*shares, *(above(value, max(first, second)) for value in values))
+    other = published.ls(instance, ready="placed").value
+    return _Figures(*shares, *(above(value, max(first, second)) for value in (*values, other)))
 
 
 def tables(setting: Setting) -> Iterator[str]:
@@ -79,11 +81,11 @@ def tables(setting: Setting) -> Iterator[str]:
     rows = []
     for group, figures in TABLES_1_AND_2.items():
         some = [each for (column, _), cell in ours.items() if column[:2] == group for each in cell]
-        cells = [beside([figure], values) for figure, values in zip(figures, zip(*some, strict=True), strict=True)]
-        rows.append([*group, len(some), *cells])
+        cells = [beside([figure], values) for figure, values in zip(figures, zip(*some, strict=True), strict=False)]
+        rows.append([*group, len(some), *cells, mean(each.ls_when_placed for each in some)])
     yield table(
         f"Tables 1 and 2, in percent: paper / ours. Runs of ARLS on each instance: {runs}.",
-        ["Kind", "Jobs", "Instances", "GLB1 > GLB2", "GLB1 = GLB2", "GLB1 < GLB2", "LS", "ARLS"],
+        ["Kind", "Jobs", "Instances", "GLB1 > GLB2", "GLB1 = GLB2", "GLB1 < GLB2", "LS", "ARLS", "LS, `placed`"],
         rows,
     )
 

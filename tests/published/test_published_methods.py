@@ -59,7 +59,7 @@ def test_the_seed_alone_decides_the_result(name):
 
 @pytest.mark.parametrize("name", ["sr", "aa", "ga-serifoglu-ulusoy", "ga-oguz-cheung", "ga-yoon", "arls"])
 def test_seeds_differ(name):
-    instance = suited(name, 20)
+    instance = suited(name, 20).replace(no_wait=name == "arls")
     assert len({function(name)(instance, seed=seed, **SHORT.get(name, {})).order for seed in range(3)}) > 1
 
 

@@ -7,9 +7,13 @@ import numpy as np
 import pytest
 from brute import CASES, optimum, random_instance
 from flowbound.heuristics import published
+from flowbound.heuristics.chance import seeded
 from flowbound.heuristics.published.carpov import quotas
+from flowbound.heuristics.published.listing import graph_of, list_schedules
+from flowbound.heuristics.published.search import Search
 from flowbound.heuristics.published.serifoglu_ulusoy import stopping_bound
 from flowbound.heuristics.published.weibull import estimate_from, runs_test
+from flowbound.models.board import Board
 
 import flowbound
 from flowbound import Instance, evaluate_orders
@@ -201,20 +205,23 @@ def test_hga_finds_the_optimum_of_the_stretch_case_and_is_the_ga_without_its_add
 
 
 @pytest.mark.parametrize("no_wait", [False, True])
-def test_best_fit_list_scheduling_is_algorithm_3(no_wait):
+@pytest.mark.parametrize("ready", ["finished", "placed"])
+def test_best_fit_list_scheduling_is_algorithm_3(no_wait, ready):
     for seed in range(20):
         instance = flowbound.generate("precedence", 15, seed=seed, machines=3, density=0.3).replace(no_wait=no_wait)
         before = [{arc.before for arc in instance.precedences if arc.after == job} for job in range(15)]
         loaded, free, ends = 0, [0] * 3, {}
-        while ready := [job for job in range(15) if job not in ends and before[job] <= ends.keys()]:
-            job = ready[
-                min((abs(min(free) - loaded - instance.times[job][0]), at) for at, job in enumerate(ready))[1]
-            ]
-            load, run = instance.times[job]
-            start = max(loaded + load, min(free), *(ends[other] for other in before[job]))
-            loaded = start if no_wait else loaded + load
-            ends[job] = free[free.index(min(free))] = start + run
-        result = published.ls(instance, rule="best-fit")
+        while unblocked := [job for job in range(15) if job not in ends and before[job] <= ends.keys()]:
+            options = []
+            for job in unblocked:
+                arrives = loaded + instance.times[job][0]
+                start = max(arrives, min(free), *(ends[other] for other in before[job]))
+                delay = start - max(arrives, min(free)) if ready == "finished" else 0
+                options.append((delay, abs(min(free) - arrives), job, start, arrives))
+            _, _, job, start, arrives = min(options)
+            loaded = start if no_wait else arrives
+            ends[job] = free[free.index(min(free))] = start + instance.times[job][1]
+        result = published.ls(instance, rule="best-fit", ready=ready)
         assert (result.order, result.value) == (tuple(ends), max(ends.values()))
 
 
@@ -223,6 +230,32 @@ def test_the_critical_path_rule_counts_the_descendants_work_and_then_the_success
     for long, first in (7, 0), (6, 1):  # the fan's tail is 3 × 4 / 2 = 6
         instance = Instance([[1, 1], [1, 1], [1, long], *[[1, 4]] * 3], [1, 2], precedences=chain + fan)
         assert published.ls(instance, rule="critical-path").order[0] == first
+
+
+def graph_for(search):
+    graphs = []
+
+    def steps():
+        graphs.append((yield from graph_of(search, heeds_ends=False)))
+
+    search.board.drive(steps())
+    return graphs[0]
+
+
+def test_a_list_schedule_is_never_given_up_while_it_can_win():
+    for seed in range(200):
+        if seed % 2:
+            instance = random_instance(seed, jobs=6, stages=2, machines=[1, 1 + seed % 3], objective="makespan")
+        else:
+            instance = flowbound.generate("precedence", 12, seed=seed, machines=1 + seed % 3, density=0.4)
+            instance = instance.replace(no_wait=seed % 4 == 0)
+        search = Search(Board(instance), "ls", seed, "same-order")
+        graph = graph_for(search)
+        makespan = list_schedules(search.decoder, graph, seeded(seed), 0, 1.0, 1, np.inf)
+        assert evaluate_orders(instance, [graph.best_order], "same-order")[0] == float(
+            int(makespan) * instance.tick
+        )
+        assert list_schedules(search.decoder, graph, seeded(seed), 0, 1.0, 1, makespan + 1) == makespan
 
 
 def test_alpha_widens_the_choice():
@@ -241,7 +274,7 @@ def test_alpha_widens_the_choice():
 @pytest.mark.parametrize(("kind", "best"), [("classic", 82), ("no-wait", 87)])
 def test_wholly_random_list_scheduling_reaches_the_optimum_of_a_case(kind, best):
     instance = flowbound.read(CASES / f"precedence-{kind}.json")
-    assert published.randomized_ls(instance, alpha=1, iterations=5000).value == best
+    assert published.randomized_ls(instance, alpha=1, iterations=5000, ready="placed").value == best
 
 
 def test_arls_shares_its_iterations_by_merit_and_beats_plain_list_scheduling():
