@@ -5,7 +5,8 @@ polishes the incumbent. The searches see the times rounded to fewer digits if ne
 time of zero. What they offer is timed exactly.
 """
 
-from itertools import cycle
+from collections.abc import Iterator
+from itertools import count
 
 import numpy as np
 
@@ -17,7 +18,7 @@ from .permutation_beam import beam_search, widest_beam
 from .permutation_greedy import Greedy
 from .permutation_sums import sum_search
 
-METHOD = "iterated-greedy"
+METHOD = "permutation-search"
 _MOST_JOBS = 5000
 _WIDENING = 1.3
 _GREEDY_SHARE = 0.1  # of the beam's work, which is about half its time
@@ -33,26 +34,24 @@ def applies(line: Line) -> bool:
 
 
 def engine(board: Board, seed: int = 0) -> Engine:
-    """Improve the incumbent. The beams have nothing random, so for a second worker an odd seed leaves them out."""
-    if applies(board.line) and board.line.makespan:
-        yield from _shorten_makespan(board, seed)
-    elif applies(board.line) and seed % 2 == 0:
-        yield from _lower_sum(board)
+    """Improve the incumbent. Several of these engines on one board share out the beams among them."""
+    if applies(board.line):
+        turns = board.notes.setdefault(METHOD, count())
+        yield from _shorten_makespan(board, turns, seed) if board.line.makespan else _lower_sum(board, turns)
 
 
-def _shorten_makespan(board: Board, seed: int) -> Engine:
+def _shorten_makespan(board: Board, turns: Iterator[int], seed: int) -> Engine:
     line = board.line
     shift = max(0, int(line.release.max() + line.hold.sum()).bit_length() - 30)
     times, release = (line.hold >> shift).astype(np.int32), (line.release >> shift).astype(np.int32)
     greedy, seen = Greedy(times, release, seeded(seed)), None
     board.offer(starts_of_order(line, (yield from greedy.construct())), METHOD)
-    width, weights = 1.0, cycle(_MAKESPAN_WEIGHTS)
-    weight = next(weights)
-    while True:
-        if seed % 2 == 0 and width <= widest_beam(*times.shape):
-            order = yield from beam_search(times, release, int(width), max(1, board.score >> shift), weight)
+    for turn in turns:
+        width, weight = int(_WIDENING ** min(turn, 100)), _MAKESPAN_WEIGHTS[turn % len(_MAKESPAN_WEIGHTS)]
+        while width <= widest_beam(*times.shape):  # a better incumbent changes the guide, so a success is repeated
+            order = yield from beam_search(times, release, width, max(1, board.score >> shift), weight)
             if order is None or not board.offer(starts_of_order(line, order), METHOD):
-                weight = next(weights)
+                break
         for _ in range(round(_GREEDY_SHARE * width * len(times) * times.size / greedy.WORK_PER_CALL)):
             if board.incumbent is not seen:
                 seen = board.incumbent
@@ -60,12 +59,12 @@ def _shorten_makespan(board: Board, seed: int) -> Engine:
             if (order := greedy.improve()) is not None:
                 board.offer(starts_of_order(line, order), METHOD)
             yield
-        width = min(width * _WIDENING, 2**40)
 
 
-def _lower_sum(board: Board) -> Engine:
-    line, width = board.line, 1.0
-    for weight in cycle(_SUM_WEIGHTS):
-        board.offer(starts_of_order(line, (yield from sum_search(line, int(width), weight))), METHOD)
-        if (width := width * _WIDENING) > widest_beam(*line.hold.shape):
+def _lower_sum(board: Board, turns: Iterator[int]) -> Engine:
+    line = board.line
+    for turn in turns:
+        width, weight = int(_WIDENING**turn), _SUM_WEIGHTS[turn % len(_SUM_WEIGHTS)]
+        if width > widest_beam(*line.hold.shape):
             return
+        board.offer(starts_of_order(line, (yield from sum_search(line, width, weight))), METHOD)

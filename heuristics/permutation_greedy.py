@@ -157,7 +157,7 @@ def _insert_best(search: _Search, rng: Rng) -> None:
 
 @kernel(allocates=False)
 def _refresh(search: _Search) -> None:
-    """Work out the heads and tails that are out of date."""
+    """Work out the heads and tails that are out of date. Unsigned indices spare a check in each access."""
     times, heads, tails, order = search.times, search.heads, search.tails, search.order
     length, stages = search.counters[LENGTH], np.uint64(len(heads))
     for place in range(np.uint64(search.counters[GOOD_HEADS]), np.uint64(length)):
@@ -167,10 +167,10 @@ def _refresh(search: _Search) -> None:
             end = np.int32(max(end, heads[stage, place]) + times[job, stage])
             heads[stage, after] = end
     for count in range(search.counters[GOOD_TAILS], length):
-        job, place = np.uint64(order[length - 1 - count]), np.uint64(len(order) - count)
-        need, before = np.int32(0), place - np.uint64(1)
+        job, column = np.uint64(order[length - 1 - count]), np.uint64(len(order) - count)
+        need, before = np.int32(0), column - np.uint64(1)
         for passed in range(stages):
-            stage = stages - passed - np.uint64(1)
-            need = np.int32(max(need, tails[stage, place]) + times[job, stage])
-            tails[stage, before] = need
-        search.floors[before] = max(search.floors[place], search.release[job] + need)
+            row = stages - passed - np.uint64(1)
+            need = np.int32(max(need, tails[row, column]) + times[job, row])
+            tails[row, before] = need
+        search.floors[before] = max(search.floors[column], search.release[job] + need)

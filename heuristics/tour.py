@@ -20,7 +20,7 @@ from .chance import Rng, below, exponential, seeded, uniform
 METHOD = "tour"
 _MOST_JOBS = 3000
 _NEIGHBOURS = 12
-_WORK_PER_CALL = 300_000  # in moves tried
+_WORK_PER_CALL = 100_000  # in moves tried
 _HOT, _COLD = 1.3, 0.25  # in typical misfits between good neighbours
 
 
@@ -37,6 +37,7 @@ class _Map(NamedTuple):
 class _Tour(NamedTuple):
     order: Ints  # the dummy, the jobs, the dummy
     places: Ints  # by job; the dummy's is 0
+    links: Ints  # by job: the delay from the job before it, kept here since the matrix outgrows the cache
     entries: Ints  # by place
     behind: Floats  # by place: the rates from there on
     costs: Floats  # by place: the sum of rate × entry up to there
@@ -66,10 +67,13 @@ def engine(board: Board, seed: int = 0) -> Engine:
     yield
     board.offer(starts_in_order(line, _greedy_order(line, misfits)), METHOD)
     del delays, misfits
-    order, places, entries, spare, best = np.zeros((5, jobs + 2), np.int64)
-    tour = _Tour(order, places, entries, np.zeros(jobs + 3), np.zeros(jobs + 2), spare, best, np.full(1, np.inf))
+    order, places, links, entries, spare, best = np.zeros((6, jobs + 2), np.int64)
+    tour = _Tour(
+        order, places, links, entries, np.zeros(jobs + 3), np.zeros(jobs + 2), spare, best, np.full(1, np.inf)
+    )
     for run in count():
         order[:] = jobs, *np.argsort(board.incumbent[1][:, 0]), jobs
+        links[order[1:]] = chart.delays[order[:-1], order[1:]]
         _retime(chart, tour, 1)
         work = 2000 * jobs << min(run, 9)
         calls = max(12, work // _WORK_PER_CALL)
@@ -179,6 +183,8 @@ def _swap_blocks(chart: _Map, tour: _Tour, first: int, middle: int, last: int) -
         tour.spare[place + (last - middle if place < middle else first - middle)] = tour.order[place]
     for place in range(first, last):
         tour.order[place] = tour.spare[place]
+    for cut in (first, first + last - middle, last):
+        tour.links[tour.order[cut]] = chart.delays[tour.order[cut - 1], tour.order[cut]]
     _retime(chart, tour, first)
 
 
@@ -189,7 +195,7 @@ def _retime(chart: _Map, tour: _Tour, first: int) -> None:
     entry, cost, behind = tour.entries[first - 1], tour.costs[first - 1], 0.0
     for place in range(first, len(order)):
         job = order[place]
-        entry = max(entry + chart.delays[order[place - 1], job], chart.release[job])
+        entry = max(entry + tour.links[job], chart.release[job])
         cost += chart.rates[job] * entry
         tour.entries[place], tour.costs[place], tour.places[job] = entry, cost, place
     for place in range(len(order) - 1, first - 1, -1):

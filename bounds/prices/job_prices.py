@@ -20,7 +20,7 @@ from .job_slots import prove_slots
 from .walks import Walks, cheapest, dearest_prices, empty_walks, fill, widest_shifts
 
 METHOD = "job-prices"
-MOST_WALK_JOBS = 400
+MOST_WALK_JOBS = 250
 _MOST_JOBS = 3000
 _ROUNDS = ((48, 1e-4), (192, 1e-5))  # points for each job, and the gain below which a round ends
 _MOST_POINTS = 4096  # for one job
@@ -56,8 +56,11 @@ def rounds(board: Board, scale: Scale) -> Iterator[Walks | None]:
         ascent.restart(prices)
         yield walks
     walks = _table(line, gaps, scale, prices, max(points, min(_MOST_POINTS, _CHECKED_STEPS // len(gaps) ** 2)))
-    yield from fill(walks, np.minimum(prices, dearest_prices(walks)).astype(np.int64))
-    _certify(board, scale, walks, cheapest(walks)[0])
+    if walks.concave_from.max() > line.hold.mean():  # without chords a coarse table errs more, and so do its prices
+        yield from _tune(board, scale, walks, ascent, _ROUNDS[0][1])
+    else:
+        yield from fill(walks, np.minimum(prices.astype(np.int64), dearest_prices(walks)))
+        _certify(board, scale, walks, cheapest(walks)[0])
     yield walks
 
 

@@ -70,7 +70,7 @@ def empty_walks(line: Line, gaps: Ints, rates: Ints, shifts: Ints, counts: Ints)
 
 def dearest_prices(walks: Walks) -> Ints:
     """The highest prices whose deadlines the points still reach."""
-    return walks.rates * ((np.diff(walks.firsts) - 1) << walks.shifts)
+    return np.asarray(walks.rates * ((np.diff(walks.firsts) - 1) << walks.shifts))
 
 
 def fill(walks: Walks, prices: Ints) -> Iterator[None]:
@@ -136,11 +136,10 @@ def _fill(walks: Walks, sweep: Ints) -> None:
 
 def cheapest(walks: Walks) -> tuple[int, Floats]:
     """A bound on the sum of rate × wait over any schedule, and how often the cheapest walk visits each job."""
-    costs = np.where(walks.prices > 0, walks.futures[walks.firsts[:-1], 0] - walks.prices, 0)
+    costs = walks.futures[walks.firsts[:-1], 0] - walks.prices
     first, visits, flows = int(costs.argmin()), np.zeros(len(costs)), np.zeros(walks.futures.shape)
-    if costs[first]:
-        visits[first] = flows[walks.firsts[first], 0] = 1.0
-        _follow(walks, flows, visits)
+    visits[first] = flows[walks.firsts[first], 0] = 1.0
+    _follow(walks, flows, visits)
     return int(walks.prices.sum() + costs[first]), visits
 
 

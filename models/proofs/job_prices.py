@@ -21,7 +21,7 @@ from typing import Any
 from . import jobs
 from .shop import Refused, Shop, integers
 
-MOST_STEPS = 2 * 10**9
+MOST_STEPS = 10**9
 
 
 def proves(shop: Shop, certificate: Mapping[str, Any]) -> Fraction:
@@ -48,16 +48,16 @@ def rates_of(shop: Shop, certificate: Mapping[str, Any]) -> tuple[list[int], Fra
 
 def _least_charge(shop: Shop, rates: list[int], prices: list[int], steps: list[int]) -> int:
     """Bound each job's future at every multiple of its step, latest first."""
-    priced = [job for job in shop.jobs if prices[job]]
-    deadlines = {job: -(-prices[job] // rates[job]) for job in priced}  # from this wait on, no charge is negative
-    counts = {job: -(-deadlines[job] // steps[job]) + 1 for job in priced}
-    if sum(counts.values()) * max(len(priced), 400) > MOST_STEPS:
+    # From its deadline on, a job's charge is not negative.
+    deadlines = [price and -(-price // rate) for price, rate in zip(prices, rates, strict=True)]
+    counts = [-(-deadline // step) + 1 for deadline, step in zip(deadlines, steps, strict=True)]
+    if sum(counts) * max(len(counts), 400) > MOST_STEPS:
         raise Refused("the steps are too short for these prices to be checked")
-    begins = {job: list(accumulate(shop.piece[job][:-1], initial=shop.release[job])) for job in priced}
-    ends = {job: list(map(add, begins[job], shop.hold[job])) for job in priced}
+    begins = [list(accumulate(shop.piece[job][:-1], initial=shop.release[job])) for job in shop.jobs]
+    ends = [list(map(add, begins[job], shop.hold[job])) for job in shop.jobs]
     # If b follows a, then b waits at least a's wait plus gaps[a][b].
-    gaps = {a: {b: max(map(sub, ends[a], begins[b])) for b in priced if b != a} for a in priced}
-    concave_from = {job: -min(gaps[job].values(), default=0) for job in priced}
+    gaps = [{b: max(map(sub, ends[a], begins[b])) for b in shop.jobs if b != a} for a in shop.jobs]
+    concave_from = [-min(row.values(), default=0) for row in gaps]
 
     def lateness(point: tuple[int, int]) -> int:
         """Summed over the stages, a follower starts at least the job's holds, and so its step, later."""
@@ -65,9 +65,9 @@ def _least_charge(shop: Shop, rates: list[int], prices: list[int], steps: list[i
         return sum(begins[job]) + len(shop.stages) * (index + 1) * steps[job]
 
     # By job and index: the least future, the next job in it, and the least future with another next job.
-    futures: dict[int, dict[int, tuple[int, int | None, int]]] = {job: {} for job in priced}
+    futures: list[dict[int, tuple[int, int | None, int]]] = [{} for _ in shop.jobs]
     floor = -sum(prices)
-    points = [(job, index) for job in priced for index in range(counts[job])]
+    points = [(job, index) for job in shop.jobs for index in range(counts[job])]
     for job, index in sorted(points, key=lateness, reverse=True):
         best, best_next, second, wait = 0, None, 0, index * steps[job]
         for other, gap in gaps[job].items():
@@ -86,4 +86,4 @@ def _least_charge(shop: Shop, rates: list[int], prices: list[int], steps: list[i
             elif charge < second:
                 second = charge
         futures[job][index] = max(best, floor), best_next, max(second, floor)
-    return min((futures[job][0][0] - prices[job] for job in priced), default=0)
+    return min(futures[job][0][0] - prices[job] for job in shop.jobs)

@@ -33,6 +33,15 @@ def test_bound_is_close_below_the_best_order_in_any_unit(seed):
     assert 0.97 * best <= checked(run(job_prices.engine, instance)) <= best
 
 
+def test_verifier_derives_the_same_number_where_some_jobs_have_no_price(monkeypatch):
+    monkeypatch.setattr(job_prices, "_ROUNDS", ((8, 0.01), (24, 0.01)))
+    monkeypatch.setattr(job_prices, "_CHECKED_STEPS", 5000)
+    instance = middling(2440, 6, no_wait=True, objective="total_completion")
+    board = run(job_prices.engine, instance)
+    assert 0 in board.certificate["prices"]
+    assert checked(board) <= best_order_value(instance)
+
+
 @pytest.mark.parametrize("seed", range(20))
 def test_no_altered_certificate_proves_too_much(seed):
     rng = random.Random(seed)

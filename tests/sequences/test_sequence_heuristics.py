@@ -1,5 +1,3 @@
-from functools import partial
-
 import numpy as np
 import pytest
 from brute import optimum, random_instance
@@ -39,9 +37,10 @@ def test_tour_finds_the_best_order(seed):
 
 
 @pytest.mark.parametrize("seed", range(12))
-def test_iterated_greedy_finds_the_best_order(seed):
+def test_iterated_greedy_finds_the_best_order(seed, monkeypatch):
+    monkeypatch.setattr(permutation, "widest_beam", lambda *_: 0)
     instance = middling(seed, 8, permutation=True)
-    value = run(partial(permutation.engine, seed=1), instance, 3).as_result().exact_value
+    value = run(permutation.engine, instance, 3).as_result().exact_value
     assert value / best_order_value(instance) == pytest.approx(1, abs=1e-6)
 
 
