@@ -1,18 +1,26 @@
-"""The `auto` strategy: which engines work on an instance, and what share of the time each gets."""
+"""The `auto` strategy: which engines work on an instance, and what share of the time each gets.
+
+A line is small if exact methods have a fair chance on it. They then get most of the time. On a large line the
+gap is mostly the schedule's, so the searches do.
+"""
 
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
 from .bounds import makespan
 from .bounds.jobs import job_bound
 from .bounds.prices import job_prices, load, machines
-from .exact.searches import job_sets, permutations
+from .exact.searches import circuit, job_sets, permutations, priced
 from .heuristics import permutation, search, tour
 from .models.board import Board, Engine
+from .models.line import Line
 from .running import Task
 
-LARGEST_CPSAT = 1500  # operations
+SMALL = 200  # operations
+LARGEST_CPSAT = 1200  # operations; it does not help beyond
+LARGEST_CPSAT_PERMUTATION = 30  # jobs
 
 
 def quick_bounds(board: Board) -> None:
@@ -22,43 +30,68 @@ def quick_bounds(board: Board) -> None:
 
 
 def searches(board: Board, workers: int, seed: int) -> Iterator[Task]:
-    """One search for each worker, of the kind that suits the line."""
+    """A search for each worker, of the kind that suits the line."""
     line = board.line
-    for worker in range(workers):
-        own_seed = seed * workers + worker
+    idle_share = 0.25 if _is_small(line) else 1.0
+    for own_seed in range(seed * workers, (seed + 1) * workers):
         if tour.applies(line):
-            yield Task("tour", tour.engine(board, own_seed), 1, 0.3)
-        elif permutation.applies(line) and (line.permutation or not worker):
-            yield Task("iterated-greedy", permutation.engine(board, own_seed), 1, 0.5)
-        if not tour.applies(line) and not (permutation.applies(line) and line.permutation):
-            yield Task(search.NAME, search.engine(board, own_seed), 1, 0.5)
+            yield Task(tour.METHOD, tour.engine(board, own_seed), 1, 0.25)
+            continue
+        if permutation.applies(line):
+            yield Task(permutation.METHOD, permutation.engine(board, own_seed), 1, idle_share * 0.5)
+        if not (permutation.applies(line) and line.permutation and line.makespan):
+            yield Task(search.METHOD, search.engine(board, own_seed), 1, idle_share)
 
 
 def certified_bounds(board: Board) -> Iterator[Task]:
     """The engines whose bounds come with a certificate."""
     if board.goal.makespan:
-        yield Task("propagation", makespan.engine(board), 1, 0.3)
+        yield Task("propagation", makespan.engine(board), 1.5, 0.15)
     elif job_prices.applies(board.line):
-        yield Task("job-prices", job_prices.engine(board), 4)
+        yield Task(job_prices.METHOD, job_prices.engine(board), 4, 1)
     else:
-        yield Task("machine-prices", machines.engine(board), 4)
+        yield Task(machines.METHOD, machines.engine(board), 4, 1)
 
 
-def tasks(board: Board, workers: int, seed: int) -> Iterator[Task]:
-    """All that `auto` runs."""
-    line = board.line
-    yield from searches(board, workers, seed)
-    if job_sets.applies(line):
-        yield Task("job-sets", job_sets.engine(board), 8)
-        return
-    yield from certified_bounds(board)
+def tasks(board: Board, workers: int, seed: int) -> list[Task]:
+    """All that `auto` runs. The exact methods wait until the others have had a first go."""
+    first = list(searches(board, workers, seed))
+    if job_sets.applies(board.line):  # it tunes and certifies the job prices itself
+        return [*first[:1], Task(job_sets.METHOD, job_sets.engine(board), 8), *first[1:]]
+    first[1:1] = certified_bounds(board)
+
+    def warmed_up() -> bool:
+        return all(task.ended or task.slices > 2 for task in first[:2])
+
+    exact = list(_exact_methods(board, workers, seed))
+    for task in exact:
+        task.ready = task.ready or warmed_up
+    return first + exact
+
+
+def _exact_methods(board: Board, workers: int, seed: int) -> Iterator[Task]:
+    line, threads = board.line, max(1, workers // 2)
+    share, idle_share = (4.0, 4.0) if _is_small(line) else (0.5, 0.1)
+    if circuit.applies(line):
+        yield Task(circuit.METHOD, circuit.engine(board, threads), 4, threads=threads)
+        if not line.release.any():  # else the circuit is only a relaxation
+            return
     if permutations.applies(line):
-        yield Task("permutations", permutations.engine(board), 2)
-    elif np.count_nonzero(line.hold) <= LARGEST_CPSAT:
-        yield Task("cpsat", _cpsat(board, workers, seed), 1, ready=lambda: board.seconds > 0.2)
+        yield Task(permutations.METHOD, permutations.engine(board), 2, 2 if _is_small(line) else 0.3)
+    elif priced.applies(line):
+        for engine in priced.engines(board, workers):
+            yield Task(priced.METHOD, engine, share, idle_share, ready=partial(priced.ready, board))
+    elif line.hold.size <= LARGEST_CPSAT and not (line.permutation and len(line.hold) > LARGEST_CPSAT_PERMUTATION):
+        growth = 25 if _is_small(line) and workers > 1 else 3
+        rounds = (0.4 * growth**number for number in range(40))
+        yield Task("cpsat", _cpsat(board, threads, seed, rounds), share, idle_share, threads=threads)
 
 
-def _cpsat(board: Board, workers: int, seed: int) -> Engine:
-    from .exact import cpsat
+def _cpsat(board: Board, workers: int, seed: int, rounds: Iterator[float]) -> Engine:
+    from .exact import cpsat  # slow to import, and often not needed
 
-    yield from cpsat.engine(board, max(1, workers - 1), seed, [1, 3, 9, 27, 81, 1e9])
+    yield from cpsat.engine(board, workers, seed, rounds)
+
+
+def _is_small(line: Line) -> bool:
+    return int(np.count_nonzero(line.hold)) <= SMALL

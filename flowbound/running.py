@@ -1,12 +1,15 @@
 """Running engines on threads, while the calling thread reports progress and waits for Ctrl-C."""
 
 import logging
+import os
 import threading
 import time
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from dataclasses import dataclass
+from pathlib import Path
 
-from .models import Progress, clock
+from .models import Progress
 from .models.board import Board, Engine
 
 Callback = Callable[[Progress], object]
@@ -27,8 +30,10 @@ class Task:
     engine: Engine
     share: float = 1.0
     idle_share: float | None = None
-    ready: Callable[[], bool] = lambda: True
+    ready: Callable[[], bool] | None = None
+    threads: int = 1  # the workers that it keeps busy
     used: float = 0.0  # seconds, each divided by the share at the time
+    slices: int = 0
     gained_at: float = 0.0
     running: bool = False
     ended: bool = False
@@ -39,13 +44,12 @@ class Crew:
 
     def __init__(self, board: Board, tasks: Iterable[Task], workers: int) -> None:
         self.board, self.tasks, self.workers = board, list(tasks), workers
-        self.lock = threading.Lock()
+        self.changed = threading.Condition()
         self.front = 0.0
 
     def run(self) -> None:
         """Work until the run is finished or no task is left."""
-        others = min(self.workers, len(self.tasks)) - 1
-        threads = [threading.Thread(target=self._work) for _ in range(others)]
+        threads = [threading.Thread(target=self._work) for _ in range(min(self.workers, len(self.tasks)) - 1)]
         for thread in threads:
             thread.start()
         self._work()
@@ -53,24 +57,28 @@ class Crew:
             thread.join()
 
     def _work(self) -> None:
-        while not self.board.finished and (task := self._claim()):
+        while task := self._claim():
             alive = self._advance(task)
-            with self.lock:
+            with self.changed:
                 task.running, task.ended = False, not alive
+                self.changed.notify_all()
 
     def _claim(self) -> Task | None:
-        with self.lock:
+        with self.changed:
+            self.changed.wait_for(lambda: sum(task.threads for task in self.tasks if task.running) < self.workers)
             waiting = [task for task in self.tasks if not task.running and not task.ended]
-            if not waiting:
+            if not waiting or self.board.finished:
                 return None
-            task = min([task for task in waiting if task.ready()] or waiting[:1], key=lambda task: task.used)
+            ready = [task for task in waiting if not task.ready or task.ready()]
+            task = min(ready or waiting, key=lambda task: task.used)
             self.front = task.used = max(task.used, self.front)  # waiting earns no credit
             task.running = True
             return task
 
     def _advance(self, task: Task) -> bool:
-        board, began, seen = self.board, clock.now(), len(self.board.history)
-        until = time.monotonic() + SLICE
+        """Give the task one slice, and say whether it can go on."""
+        board, thread = self.board, threading.get_ident()
+        began, gains, until = board.seconds, board.gains[thread], time.monotonic() + SLICE
         try:
             while time.monotonic() < until and not board.finished:
                 next(task.engine)
@@ -82,11 +90,13 @@ class Crew:
                 logging.getLogger("flowbound").warning(board.warnings[-1])
             return False
         now = board.seconds
-        if not task.gained_at or any(step.method == task.name for step in board.history[seen:]):
+        if not task.slices or board.gains[thread] > gains:
             task.gained_at = now
         favour = 0.5 ** ((now - task.gained_at) / (MEMORY * now + SLICE))
         idle = task.idle_share or task.share
-        task.used += max(clock.now() - began, SLICE) / (idle + favour * (task.share - idle))
+        spent = max(now - began, SLICE) if task.slices else SLICE  # the first slice loads the engine's code
+        task.used += spent / (idle + favour * (task.share - idle))
+        task.slices += 1
         return True
 
 
@@ -103,6 +113,7 @@ def supervise(board: Board, work: Callable[[], object], callback: Callback | Non
             errors.append(error)
         finally:
             done.set()
+            board.stopped.set()
 
     def report() -> None:
         nonlocal reported
@@ -113,15 +124,26 @@ def supervise(board: Board, work: Callable[[], object], callback: Callback | Non
 
     try:
         threading.Thread(target=guarded).start()
-        report()
-        while not done.wait(0.01) and not board.stopped.is_set() and board.seconds < board.time_limit:
+        while not board.stopped.wait(0.01) and board.seconds < board.time_limit:
             report()
-        board.stopped.set()
-        done.wait(GRACE)
-        report()
     except KeyboardInterrupt:
         board.interrupted = True
     finally:
         board.stopped.set()
+    try:
+        done.wait(SLICE if board.best and board.bound >= board.score else GRACE)
+        if not board.interrupted:
+            report()
+    except KeyboardInterrupt:
+        board.interrupted = True
     if errors:
         raise errors[0]
+
+
+def cores() -> int:
+    """The cores that this process may use, within any quota of its container."""
+    count = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    with suppress(OSError, ValueError):
+        quota, period = map(int, Path("/sys/fs/cgroup/cpu.max").read_text().split())
+        count = min(count, max(1, quota // period))
+    return count

@@ -1,6 +1,5 @@
 """`solve` and `bound`: check the arguments, set up a board, and run a method on it."""
 
-import os
 from collections.abc import Callable
 from numbers import Integral, Real
 from typing import Any
@@ -13,7 +12,7 @@ from .models import Bound, InputError, Instance, Progress, Result, check
 from .models.board import Board
 from .models.errors import unknown
 from .models.starts import starts_of
-from .running import supervise
+from .running import cores, supervise
 
 MOST_WORKERS = 256
 
@@ -147,7 +146,7 @@ def _require_method(method: str, command: str) -> None:
 
 def _workers(workers: int | None) -> int:
     if workers is None:
-        return min(8, len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1)
+        return min(8, cores())
     if not isinstance(workers, Integral) or not 1 <= workers <= MOST_WORKERS:
         raise InputError(f"workers must be a whole number from 1 to {MOST_WORKERS}, not {workers!r}")
     return int(workers)

@@ -12,14 +12,14 @@ import numpy as np
 from ..models.board import Board, Engine
 from ..models.line import Floats, Ints, Line
 from .annealing import OrderSearch
-from .chance import Rng, seeded
+from .chance import Rng, seeded, uniform
 from .machines import mean_time
 from .mirror import has_mirror, mirror_starts, mirrored
 from .orders import mean_starts, order_by, rule_of_thumb, without_implied_arcs
 from .queues import fits_queues
 from .windows import WindowSearch
 
-NAME = "annealing"
+METHOD = "annealing"
 FIRST_ROUND = 0.01  # seconds
 GROWTH = 4
 LONGEST_ROUND = 2e-5  # seconds × operations²; beyond it, a fresh start does more than slower cooling
@@ -41,7 +41,8 @@ def engine(board: Board, seed: int = 0) -> Engine:
             seconds = max(FIRST_ROUND, board.remaining)
         turn = (seed + number) % 2
         relaxed = board.notes.get("relaxed_starts") if turn else None
-        yield from _round(views[turn], rng, seconds, relaxed, fresh=not number)
+        heat = 4 ** uniform(rng) if number > 1 and seconds == longest else 1.0  # restarts differ in temperature
+        yield from _round(views[turn], rng, seconds, heat, relaxed, fresh=not number)
 
 
 class _View(NamedTuple):
@@ -56,10 +57,10 @@ class _View(NamedTuple):
         return mirror_starts(self.board.line, starts) if self.is_mirror else starts
 
     def offer(self, starts: Ints) -> None:
-        self.board.offer(mirror_starts(self.line, starts) if self.is_mirror else starts, NAME)
+        self.board.offer(mirror_starts(self.line, starts) if self.is_mirror else starts, METHOD)
 
 
-def _round(view: _View, rng: Rng, seconds: float, relaxed: Floats | None, fresh: bool) -> Engine:
+def _round(view: _View, rng: Rng, seconds: float, heat: float, relaxed: Floats | None, fresh: bool) -> Engine:
     """Anneal job orders, then their best schedule's operations, then the incumbent's.
 
     The `relaxed` starts of the priced bound already order every stage well, so they replace the first step.
@@ -74,7 +75,9 @@ def _round(view: _View, rng: Rng, seconds: float, relaxed: Floats | None, fresh:
         guide = orders.best_starts()
     if fits_queues(line):
         hot, cold = WINDOW_COOLING[line.makespan]
-        yield from _cool(view, WindowSearch(line, guide, rng), (hot, cold), (1 - share - POLISH_SHARE) * seconds)
+        yield from _cool(
+            view, WindowSearch(line, guide, rng), (heat * hot, heat * cold), (1 - share - POLISH_SHARE) * seconds
+        )
         yield from _cool(view, WindowSearch(line, view.incumbent(), rng), (2 * cold, cold), POLISH_SHARE * seconds)
 
 

@@ -2,6 +2,7 @@
 
 import math
 import threading
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -40,6 +41,7 @@ class Board:
         self.certificate: Certificate = {}
         self.method = self.bound_method = self.checked_method = "none"
         self.history: list[Progress] = []
+        self.gains: Counter[int] = Counter()  # improvements, by the thread that made them
         self.warnings: list[str] = []
         self.notes: dict[str, Any] = {}  # what one engine leaves for another, such as prices
         self.interrupted = False
@@ -147,6 +149,7 @@ class Board:
         }
 
     def _record(self, method: str) -> None:
+        self.gains[threading.get_ident()] += 1
         value = None if self.best is None else plain(self.goal.value(self.score))
         self.history.append(Progress(self.seconds, value, plain(self.goal.value(self.bound)), method))
         if self.best is not None and (

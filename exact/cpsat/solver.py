@@ -1,7 +1,7 @@
 """Running CP-SAT beside other engines: its workers, its stop, and what it reports."""
 
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from ortools.sat.python import cp_model
 
@@ -12,7 +12,9 @@ MAKESPAN_SUBSOLVERS = ("no_lp", "default_lp", "objective_lb_search_no_lp", "quic
 SUM_SUBSOLVERS = ("max_lp", "no_lp", "default_lp", "core", "quick_restart_no_lp")
 
 
-def new_solver(board: Board, workers: int, seed: int, seconds: float) -> cp_model.CpSolver:
+def new_solver(
+    board: Board, workers: int, seed: int, seconds: float, subsolvers: Sequence[str] = ()
+) -> cp_model.CpSolver:
     """A solver that leaves signals to Python, with subsolvers chosen for the number of workers."""
     solver = cp_model.CpSolver()
     parameters = solver.parameters
@@ -21,9 +23,10 @@ def new_solver(board: Board, workers: int, seed: int, seconds: float) -> cp_mode
     parameters.max_time_in_seconds = min(seconds, board.remaining, 1e9)
     parameters.catch_sigint_signal = False
     if workers == 1:
-        parameters.linearization_level = 0
+        parameters.linearization_level = 0 if board.goal.makespan else 1
     elif workers < 8:
-        chosen = (MAKESPAN_SUBSOLVERS if board.goal.makespan else SUM_SUBSOLVERS)[: workers - workers // 3]
+        ranked = subsolvers or (MAKESPAN_SUBSOLVERS if board.goal.makespan else SUM_SUBSOLVERS)
+        chosen = ranked[: workers - workers // 3]  # the other workers run its neighbourhood searches
         parameters.subsolvers.extend(chosen)
         parameters.num_full_subsolvers = len(chosen)
     return solver
@@ -34,9 +37,8 @@ def run_solver(
     solver: cp_model.CpSolver,
     model: cp_model.CpModel,
     on_solution: Callable[[cp_model.CpSolverSolutionCallback], object],
-    overtaken: Callable[[], bool] = lambda: False,
 ) -> cp_model.CpSolverStatus:
-    """Solve until done, or until the run ends or is `overtaken`. An error in `on_solution` is raised here."""
+    """Solve until done, or until the run ends. An error in `on_solution` is raised here."""
     returned = threading.Event()
     errors: list[Exception] = []
 
@@ -49,7 +51,7 @@ def run_solver(
 
     def watch() -> None:
         while not returned.wait(0.01):
-            if board.finished or errors or overtaken():
+            if board.finished or errors:
                 solver.stop_search()  # again and again: a stop sent before the search starts is lost
 
     threading.Thread(target=watch, daemon=True).start()

@@ -8,7 +8,6 @@ share of arcs doubles until that proves the optimum.
 Only the first job's release enters the tour's cost. Where others can bind, the result is merely a bound.
 """
 
-import threading
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -79,6 +78,8 @@ def _solve(board: Board, costs: Ints, allowed: NDArray[np.bool_], tour: Ints, wo
     """The best tour found on the allowed arcs and those of `tour`, and a bound on all such tours."""
     from ortools.sat.python import cp_model
 
+    from ..cpsat.solver import new_solver, run_solver
+
     used = np.zeros_like(allowed)
     used[tour, np.roll(tour, -1)] = True
     tails, heads = ((allowed | used) & ~np.eye(len(costs), dtype=bool)).nonzero()
@@ -89,32 +90,17 @@ def _solve(board: Board, costs: Ints, allowed: NDArray[np.bool_], tour: Ints, wo
     for arc, hinted in zip(arcs, used[tails, heads].tolist(), strict=True):
         model.add_hint(arc, hinted)
 
-    class Offers(cp_model.CpSolverSolutionCallback):
-        def on_solution_callback(self) -> None:
-            nonlocal tour
-            chosen = np.array(self.response_proto.solution, bool)
-            follower = dict(zip(tails[chosen].tolist(), heads[chosen].tolist(), strict=True))
-            nodes = [len(costs) - 1]
-            while len(nodes) < len(costs):
-                nodes.append(follower[nodes[-1]])
-            tour = np.array(nodes)
-            board.offer(starts_in_order(board.line, tour[1:]), METHOD)
+    def offer(solution: cp_model.CpSolverSolutionCallback) -> None:
+        nonlocal tour
+        chosen = np.array(solution.response_proto.solution, bool)
+        follower = dict(zip(tails[chosen].tolist(), heads[chosen].tolist(), strict=True))
+        nodes = [len(costs) - 1]
+        while len(nodes) < len(costs):
+            nodes.append(follower[nodes[-1]])
+        tour = np.array(nodes)
+        board.offer(starts_in_order(board.line, tour[1:]), METHOD)
 
-    solver, solved = cp_model.CpSolver(), threading.Event()
-    solver.parameters.num_workers = workers
+    solver = new_solver(board, workers, 0, board.remaining, ("max_lp", "quick_restart_max_lp", "pseudo_costs"))
     solver.parameters.linearization_level = 2
-    solver.parameters.subsolvers.extend(["max_lp", "quick_restart_max_lp", "pseudo_costs", "reduced_costs"])
-    solver.parameters.catch_sigint_signal = False
-    solver.parameters.max_time_in_seconds = board.remaining
-
-    def watch() -> None:
-        while not solved.wait(0.02):
-            if board.finished:
-                solver.stop_search()  # again and again, since a stop before the search starts is lost
-
-    threading.Thread(target=watch, daemon=True).start()
-    try:
-        status = solver.solve(model, Offers())
-    finally:
-        solved.set()
+    status = run_solver(board, solver, model, offer)
     return tour, int(solver.best_objective_bound) if status in (cp_model.OPTIMAL, cp_model.FEASIBLE) else 0

@@ -13,6 +13,7 @@ from typing import Any
 
 from ..formats.atomic import PathLike
 from ..models import InputError
+from ..running import cores
 from .bar import ProgressBar
 from .campaign import Campaign
 from .cluster import connected, run_on_cluster
@@ -20,7 +21,7 @@ from .entrants import Method, entrants_of
 from .instances import Source, entries_of
 from .journal import open_journal
 from .known import read_known
-from .pool import cores, run_locally
+from .pool import run_locally
 from .runs import Run, Task, key_of
 
 _log = logging.getLogger("flowbound")
