@@ -34,17 +34,23 @@ def carried(line: Line) -> Line:
 def longest_paths(line: Line) -> tuple[Ints, Ints]:
     """The heads and tails, by job and stage, that hold whatever the machines."""
     last_stage = len(line.machines) - 1
-    backward = line.arcs[:, [2, 3, 0, 1]] * [1, -1, 1, -1] + [0, last_stage, 0, last_stage]
+    backward = line.arcs[:, [2, 3, 0, 1]]
+    backward[:, 1::2] = last_stage - backward[:, 1::2]
     heads = _heads(line.piece, line.hold, line.release, line.arcs, line.topological, line.no_wait)
     tails = _heads(
-        line.piece[:, ::-1], line.hold[:, ::-1], 0 * line.release, backward, line.topological[::-1], line.no_wait
+        line.piece[:, ::-1],
+        line.hold[:, ::-1],
+        np.zeros_like(line.release),
+        backward,
+        line.topological[::-1],
+        line.no_wait,
     )
     return heads, tails[:, ::-1]
 
 
 def _heads(piece: Ints, hold: Ints, release: Ints, arcs: Ints, order: Ints, no_wait: bool) -> Ints:
     lead = piece.cumsum(axis=1) - piece
-    heads = lead + release[:, None]
+    heads: Ints = lead + release[:, None]
     before, its_stage, after, stage = arcs[np.argsort(arcs[:, 2])].T
     into = np.searchsorted(after, np.arange(len(order) + 1))
     for job in order[into[order] < into[order + 1]].tolist():

@@ -1,6 +1,6 @@
 """The changing part of the propagation engine: the edges under one deadline, and why each is what it is."""
 
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -12,8 +12,9 @@ from .network import LEVELS, Network
 EDGE, OLD, NEW, RULE, SOURCE, OPENING, CLOSING = range(7)
 # SOURCE is an edge for the first three rules, a resource for the next three.
 # Rules are NumPy integers, since numba would compile `deduce` anew for each Python constant.
-BY_LINK, BY_PAIR, BY_EMPTY_WINDOW, BY_ENERGY, BY_OVERLOAD, BY_ANCESTORS, BY_SUPPOSING, BY_REFUTING = np.arange(8)
-UNUSED = np.int64(0)
+_RULES = cast(list[int], list(np.arange(8, dtype=np.int64)))
+BY_LINK, BY_PAIR, BY_EMPTY_WINDOW, BY_ENERGY, BY_OVERLOAD, BY_ANCESTORS, BY_SUPPOSING, BY_REFUTING = _RULES
+UNUSED = cast(int, np.int64(0))
 # The registers. WORK counts down the basic steps that are left before the kernels return.
 DEADLINE, WORK, DEDUCTIONS, ARCHIVED, UNLINKED, CLOCK = range(6)
 
