@@ -125,16 +125,18 @@ def _list_ready(graph: Graph, rule: int, waiting: int, loader_free: int, machine
 
     The priorities are formulas (5) and (6), in which the two times are T and F.
     """
-    least, count = 2**62, 0
-    for place in range(waiting):
-        job = np.uint64(graph.unblocked[place])
-        loaded = loader_free + graph.loads[job]
-        delay = max(0, graph.cleared_at[job] - max(loaded, machine_free))
-        count *= delay >= least
-        least = min(least, delay)
-        priority = graph.urgency[job] if rule == CRITICAL_PATH else -abs(machine_free - loaded)
-        graph.shortlist[np.uint64(count)], graph.priorities[np.uint64(count)] = place, priority
-        count += delay == least
+    tolerated = count = 0
+    while not count:
+        least = 2**62
+        for place in range(waiting):
+            job = np.uint64(graph.unblocked[place])
+            loaded = loader_free + graph.loads[job]
+            delay = graph.cleared_at[job] - max(loaded, machine_free)
+            priority = graph.urgency[job] if rule == CRITICAL_PATH else -abs(machine_free - loaded)
+            graph.shortlist[np.uint64(count)], graph.priorities[np.uint64(count)] = place, priority
+            count += delay <= tolerated
+            least = min(least, delay)
+        tolerated = least
     return count
 
 

@@ -1,5 +1,6 @@
 """CPU time on one core, for whole calls: the checker's pass over the result counts, and compilation does not."""
 
+import gc
 import time
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -22,6 +23,7 @@ def _row(method: Callable[..., published.OrderResult], instances: list[Instance]
     method(instances[0])
     seconds, evaluations = [], []
     for instance in instances:
+        gc.collect()  # or one call pays for sweeping up after all the others
         began = time.process_time()
         evaluations.append(method(instance).evaluations)
         seconds.append(time.process_time() - began)
