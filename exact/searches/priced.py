@@ -17,9 +17,10 @@ from ...models.line import Line
 from .priced_nodes import METHOD, Brancher, Node, Root, root_of
 
 MOST_OPERATIONS = 1000  # skipped ones included
-MOST_CELLS = 1_500_000  # operations × ticks
+MOST_CELLS = 500_000  # operations × ticks
 MOST_BYTES = 150_000_000  # of open nodes; beyond this the search goes depth first
-DIVING = 0.25  # the share of nodes that follow their parent at once, in search of schedules
+DIVING = 0.15  # the share of nodes that follow their parent at once, in search of schedules
+DIVE = 20  # the nodes that a dive is expected to take
 
 
 def applies(line: Line) -> bool:
@@ -69,7 +70,7 @@ class _Tree:
             return
         brancher, expanded, dived = Brancher(self.board, root, worker), 0, 0
         while self.board.bound < self.board.score:
-            stack, diving = self._take(worker, root), dived <= DIVING * expanded
+            stack, diving = self._take(worker, root), dived + DIVE <= DIVING * expanded
             yield
             while stack:
                 children = yield from brancher.expand(stack.pop())

@@ -17,8 +17,7 @@ from .priced_windows import Shop, dispatch, propagate
 
 METHOD = "priced-search"
 MOST_PRICES = 300_000  # stages × ticks
-PACES = np.geomspace(3.0, 0.4, 50)  # of the trials at one node
-SHARE = 0.07  # of each trial in the averages
+MOST_TRIALS = 120  # of prices at one node
 MORE_CANDIDATES = 5  # branches tried at the root beyond the first; fewer as the gap closes
 
 
@@ -101,6 +100,8 @@ class Brancher:
         self.shop = Shop(root.enter, *rules, *scratch)
         self.steps, self.random = np.zeros_like(line.hold), np.random.default_rng(seed)
         self.visits, self.typical = line.hold > 0, float(line.hold[line.hold > 0].mean())
+        trials = min(MOST_TRIALS, 45 + round(1.5 * self.typical))  # longer operations couple more prices
+        self.paces, self.share = np.append(np.geomspace(3.0, 0.35, trials), 0), 2.8 / trials
         self.ends = root.begin + root.enter + line.hold
         self.lasts = np.arange(len(line.last)), line.last
         self.first_bound = math.inf
@@ -163,13 +164,13 @@ class Brancher:
         dual.prices[:TRIAL, :, : parent.prices.shape[2]], dual.tolls[:TRIAL] = parent.prices, parent.tolls
         dual.moments[:] = 0
         cutoff = self.root.cutoff(self.board.score)
-        bound = ascend(self.root.grid, ways, dual, PACES, SHARE, cutoff)
+        bound = ascend(self.root.grid, ways, dual, self.paces, self.share, cutoff)
         if bound > cutoff or not propagate(self.shop, ways.low, ways.high):
             return None
         return Node(
             max(bound, parent.bound),
             np.array([ways.low, ways.high], np.int32),
-            (dual.moments / (1 - (1 - SHARE) ** len(PACES))).astype(np.float32),
+            (dual.moments / (1 - (1 - self.share) ** len(self.paces))).astype(np.float32),
             dual.prices[:TRIAL, :, : ways.reach.max()].astype(np.float32),
             dual.tolls[:TRIAL].copy(),
         )

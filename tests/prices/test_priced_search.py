@@ -36,7 +36,7 @@ def test_it_proves_the_optimum_in_every_setting_that_it_takes(first):
 def test_branching_alone_finds_and_proves_the_optimum(monkeypatch):
     """With no dispatching and hardly any tuning, the tree itself must reach the optimal schedule."""
     monkeypatch.setattr(priced_nodes, "dispatch", lambda *_: False)
-    monkeypatch.setattr(priced_nodes, "PACES", priced_nodes.PACES[-8:])
+    monkeypatch.setattr(priced_nodes, "MOST_TRIALS", 10)
     found = 0
     for seed in range(400, 500):
         instance = random_instance(seed, jobs=4, objective=SUMS[seed % 3], permutation=False, weight=[1, 2, 3, 1])
