@@ -13,7 +13,7 @@ from .bounds import makespan
 from .bounds.jobs import job_bound
 from .bounds.prices import job_prices, load, machines
 from .exact.searches import circuit, job_sets, permutations, priced
-from .heuristics import permutation, search, tour
+from .heuristics import beam, permutation, search, tour
 from .models.board import Board, Engine
 from .models.line import Line
 from .running import Task
@@ -41,6 +41,8 @@ def searches(board: Board, workers: int, seed: int) -> Iterator[Task]:
             yield Task(permutation.METHOD, permutation.engine(board, own_seed), 1, idle_share * 0.5)
         if not (permutation.applies(line) and line.permutation and line.makespan):
             yield Task(search.METHOD, search.engine(board, own_seed), 1, idle_share)
+    if beam.applies(line) and not tour.applies(line):
+        yield Task(beam.METHOD, beam.engine(board, seed), 1.5, 0.5)
 
 
 def certified_bounds(board: Board) -> Iterator[Task]:
@@ -78,10 +80,13 @@ def _exact_methods(board: Board, workers: int, seed: int) -> Iterator[Task]:
             return
     if permutations.applies(line):
         yield Task(permutations.METHOD, permutations.engine(board), 2, 2 if _is_small(line) else 0.3)
-    elif priced.applies(line):
+        return
+    if priced.applies(line) and not job_prices.applies(line):
         for engine in priced.engines(board, workers):
             yield Task(priced.METHOD, engine, share, idle_share, ready=partial(priced.ready, board))
-    elif line.hold.size <= LARGEST_CPSAT and not (line.permutation and len(line.hold) > LARGEST_CPSAT_PERMUTATION):
+        if not len(line.arcs):  # prices see precedences poorly
+            return
+    if line.hold.size <= LARGEST_CPSAT and not (line.permutation and len(line.hold) > LARGEST_CPSAT_PERMUTATION):
         growth = 25 if _is_small(line) and workers > 1 else 3
         rounds = (0.4 * growth**number for number in range(40))
         yield Task("cpsat", _cpsat(board, threads, seed, rounds), share, idle_share, threads=threads)

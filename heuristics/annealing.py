@@ -11,22 +11,20 @@ from .appending import Trail, append_jobs, drop_trial, empty_trail, keep_trial
 from .chance import Rng, below, exponential, uniform
 from .machines import at, mean_time, soft_exp
 
+SOFTNESS, PATIENCE = 0.3, 0.15  # in mean processing times
+MEAN_END = 0.1  # the weight of the mean completion time in the energy of a makespan
+
 
 class Walk(NamedTuple):
     """The current order and the best schedule of one run."""
 
     order: Ints
     trial: Ints
-    linked: Ints  # by job: scratch marks for the precedence test
+    place_of: Ints  # by job: its place while precedences are being restored, else 0
     best_starts: Ints
     numbers: Floats  # the current energy, and the least makespan or weighted sum so far
     softness: float  # in ticks
     patience: float  # how far beyond its leeway a trial may fall behind before it is given up
-    mean: float
-    far: float
-
-
-TUNE = {"soft": 0.3, "patience": 0.1, "mean": 0.1, "far": 0.5}
 
 
 class OrderSearch:
@@ -38,13 +36,11 @@ class OrderSearch:
         self.walk = Walk(
             order=order.copy(),
             trial=order.copy(),
-            linked=np.zeros_like(order),
+            place_of=np.zeros_like(order),
             best_starts=np.zeros_like(line.hold),
             numbers=np.full(2, math.inf),
-            softness=TUNE["soft"] * typical,
-            patience=TUNE["patience"] * typical * (1 if line.makespan else line.rates.sum() / 8),
-            mean=TUNE["mean"],
-            far=TUNE["far"],
+            softness=SOFTNESS * typical,
+            patience=PATIENCE * typical * (1 if line.makespan else line.rates.sum() / 8),
         )
         self.batch = 1 + 400_000 // (line.hold.size + len(line.arcs))
         _anneal(line, self.trail, self.walk, rng, 0.0, 1)
@@ -102,7 +98,7 @@ def _appraise(line: Line, trail: Trail, walk: Walk) -> float:
     crowd, sharpness = 0.0, 1 / walk.softness
     for place in range(max(0, jobs - 16), jobs):
         crowd += soft_exp((trail.ends[at(walk.trial[at(place)]), at(stages - 1)] - makespan) * sharpness)
-    return makespan + math.log(max(1.0, crowd)) * walk.softness + walk.mean * total / jobs
+    return makespan + math.log(max(1.0, crowd)) * walk.softness + MEAN_END * total / jobs
 
 
 @kernel(allocates=False)
@@ -114,7 +110,7 @@ def _move(line: Line, walk: Walk, rng: Rng) -> tuple[int, int]:
         source = min(jobs - 1, int(5 * exponential(rng)))
         source = source if uniform(rng) < 0.5 else jobs - 1 - source
     distance = 1 + int(3 * exponential(rng))
-    target = below(rng, jobs) if uniform(rng) < walk.far else source + distance if later else source - distance
+    target = below(rng, jobs) if uniform(rng) < 0.5 else source + distance if later else source - distance
     if not 0 <= target < jobs or target == source:
         return 1, 0
     first, last = min(source, target), max(source, target)
@@ -133,8 +129,8 @@ def _move(line: Line, walk: Walk, rng: Rng) -> tuple[int, int]:
 
 @kernel(allocates=False)
 def _restore_precedences(line: Line, walk: Walk, first: int, last: int) -> None:
-    """Mend the trial order from `first` to `last`: a job that comes too early swaps with its late predecessor."""
-    trial, place_of = walk.trial, walk.linked
+    """Mend the trial from `first` to `last`: a job that comes too early moves behind its predecessors."""
+    trial, place_of = walk.trial, walk.place_of
     for place in range(first, last + 1):
         place_of[at(trial[at(place)])] = place
     place = first

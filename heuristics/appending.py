@@ -26,7 +26,6 @@ class Trail(NamedTuple):
     total: Floats  # by (CURRENT or TRIAL) and place: the weighted sum of the jobs before it
     clock: Floats  # likewise: the mean time at which machines come free, with busy stages counting most
     pull: Floats  # by stage: a machine's weight in that mean
-    earliest: Ints  # by stage, for the job in hand
 
 
 def empty_trail(line: Line) -> Trail:
@@ -42,14 +41,30 @@ def empty_trail(line: Line) -> Trail:
         total=np.zeros((2, jobs + 1)),
         clock=np.zeros((2, jobs + 1)),
         pull=stage_pull(line) / machines,
-        earliest=np.zeros(stages, np.int64),
     )
 
 
 @kernel(allocates=False, inline=True)
-def row_of(trail: Trail, which: int, place: int) -> int:
-    """The first stage's row in `free_at`."""
-    return int((which * trail.total.shape[1] + place) * len(trail.machines))
+def append_job(line: Line, trail: Trail, job: int, source: int, target: int) -> int:
+    """Place a job after the machine rows from `source` on, leave their new state from `target` on, and return its end.
+
+    Its `starts` must hold the times that its predecessors allow.
+    """
+    row, free_at, ready, end, lead = at(job), trail.free_at, line.release[at(job)], 0, 0
+    for stage in range(len(trail.machines) if line.no_wait else 0):
+        if line.hold[row, stage]:
+            free = free_at[at(source + stage), at(line.sizes[row, stage] - 1)]
+            ready = max(ready, max(free, trail.starts[row, stage]) - lead)
+            lead += line.piece[row, stage]
+    for stage in range(len(trail.machines)):
+        size, start = line.sizes[row, stage], -1
+        if size:
+            start = max(ready, trail.starts[row, stage], free_at[at(source + stage), at(size - 1)])
+            end = max(start + line.hold[row, stage], end + line.piece[row, stage])
+            ready = start + line.piece[row, stage]
+        take(free_at, source + stage, target + stage, trail.machines[stage], size, start, end)
+        trail.starts[row, stage], trail.ends[row, stage] = start, end
+    return end
 
 
 @kernel(allocates=False)
@@ -59,40 +74,22 @@ def append_jobs(line: Line, trail: Trail, order: Ints, first: int, last: int, le
     Return the place reached: short of the end if the trial lost more than `leeway` past its last change.
     """
     jobs, stages = line.hold.shape
-    source, total = row_of(trail, CURRENT, first), trail.total[CURRENT, first]
+    source, total = first * stages, trail.total[CURRENT, first]
     weight = 1.0 if line.makespan else trail.total[CURRENT, jobs] / max(1.0, trail.clock[CURRENT, jobs]) * 2 / jobs
     for place in range(first, jobs):
-        job, target = at(order[at(place)]), row_of(trail, TRIAL, place + 1)
+        job, target, clock = order[at(place)], (jobs + place + 2) * stages, 0.0
         for stage in range(stages):
-            trail.earliest[stage] = trail.free_at[at(source + stage), at(max(0, line.sizes[job, stage] - 1))]
-        for arc in range(line.arcs_into[job], line.arcs_into[at(order[at(place)] + 1)]):
+            trail.saved[at(place), stage] = trail.starts[at(job), stage]
+            trail.saved[at(place), at(stages + stage)] = trail.ends[at(job), stage]
+            trail.starts[at(job), stage] = 0
+        for arc in range(line.arcs_into[at(job)], line.arcs_into[at(job + 1)]):
             stage, end = line.arcs[at(arc), 3], trail.ends[at(line.arcs[at(arc), 0]), at(line.arcs[at(arc), 1])]
-            trail.earliest[at(stage)] = max(trail.earliest[at(stage)], end)
-        ready, end, lead, clock = line.release[job], 0, 0, 0.0
-        if line.no_wait:
-            for stage in range(stages):
-                if line.hold[job, stage]:
-                    ready, lead = max(ready, trail.earliest[stage] - lead), lead + line.piece[job, stage]
+            trail.starts[at(job), at(stage)] = max(trail.starts[at(job), at(stage)], end)
+        end = append_job(line, trail, job, source, target)
         for stage in range(stages):
-            start = -1
-            if line.hold[job, stage]:
-                start = max(ready, trail.earliest[stage])
-                end = max(start + line.hold[job, stage], end + line.piece[job, stage])
-                ready = start + line.piece[job, stage]
-            take(
-                trail.free_at,
-                source + stage,
-                target + stage,
-                trail.machines[stage],
-                line.sizes[job, stage],
-                start,
-                end,
-            )
-            trail.saved[at(place), stage], trail.starts[job, stage] = trail.starts[job, stage], start
-            trail.saved[at(place), at(stages + stage)], trail.ends[job, stage] = trail.ends[job, stage], end
             for machine in range(trail.machines[stage]):
                 clock += trail.pull[stage] * trail.free_at[at(target + stage), machine]
-        source, total = target, total + line.rates[job] * end
+        source, total = target, total + line.rates[at(job)] * end
         trail.total[TRIAL, at(place + 1)], trail.clock[TRIAL, at(place + 1)] = total, clock
         if last < place < jobs - 1:
             loss = clock - trail.clock[CURRENT, at(place + 1)]
@@ -106,15 +103,13 @@ def append_jobs(line: Line, trail: Trail, order: Ints, first: int, last: int, le
 @kernel(allocates=False)
 def keep_trial(trail: Trail, first: int) -> None:
     """Make the trial, decoded from `first` to the end, the current decoding."""
-    shift = row_of(trail, TRIAL, 0)
-    for row in range(row_of(trail, CURRENT, first + 1), shift):
+    shift = len(trail.free_at) // 2
+    for row in range((first + 1) * len(trail.machines), shift):
         for machine in range(trail.free_at.shape[1]):
             trail.free_at[at(row), machine] = trail.free_at[at(row + shift), machine]
     for place in range(first + 1, trail.total.shape[1]):
-        trail.total[CURRENT, place], trail.clock[CURRENT, place] = (
-            trail.total[TRIAL, place],
-            trail.clock[TRIAL, place],
-        )
+        trail.total[CURRENT, place] = trail.total[TRIAL, place]
+        trail.clock[CURRENT, place] = trail.clock[TRIAL, place]
 
 
 @kernel(allocates=False)

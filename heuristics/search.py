@@ -25,7 +25,7 @@ GROWTH = 4
 LONGEST_ROUND = 2e-5  # seconds × operations²; beyond it, a fresh start does more than slower cooling
 ORDER_SHARE, POLISH_SHARE = 0.3, 0.1  # of a round
 # First and last temperatures, in mean processing times, by whether the objective is the makespan.
-ORDER_COOLING = {True: (0.08, 0.01), False: (1.5, 0.1)}
+ORDER_COOLING = {True: (0.1, 0.015), False: (1.5, 0.1)}
 WINDOW_COOLING = {True: (0.025, 0.002), False: (0.8, 0.05)}
 
 

@@ -30,6 +30,10 @@ from .queues import (
     sort_queues,
 )
 
+WIDTH = 11  # operations on each stage
+MOVES = 2  # for each operation of a window, before the next window opens
+SOFTNESS = 0.16  # in mean processing times
+
 
 class Window(NamedTuple):
     """The current window, and room to undo a move."""
@@ -61,9 +65,6 @@ class Move(NamedTuple):
     later: bool
 
 
-TUNE = {"width": 11, "soft": 0.16, "moves": 2.0, "sumwidth": 12}
-
-
 class WindowSearch:
     """The state of one annealing run."""
 
@@ -71,7 +72,7 @@ class WindowSearch:
         self.line, self.rng, self.queues = line, rng, queues_of(line, priorities)
         jobs, stages = line.hold.shape
         by_stage, by_operation = np.zeros(stages, np.int64), np.zeros_like(self.queues.end)
-        width = min(jobs, TUNE["width" if line.makespan else "sumwidth"])
+        width = min(jobs, WIDTH)
         self.window = Window(
             begin=by_stage,
             movable=by_stage.copy(),
@@ -84,9 +85,9 @@ class WindowSearch:
             best_end=by_operation.copy(),
             best=np.array([math.inf]),
             makespan=line.makespan,
-            softness=TUNE["soft"] * mean_time(line),
+            softness=SOFTNESS * mean_time(line),
             width=width,
-            moves=min(int(TUNE["moves"] * width * stages), 10 + 2_000_000 // (stages * jobs)),
+            moves=min(MOVES * width * stages, 10 + 2_000_000 // (stages * jobs)),
         )
         self.batch = 1 + 400_000 // (self.window.moves * stages * (width if line.makespan else jobs))
 

@@ -1,10 +1,11 @@
 """The decoders and searches, judged by the checker and by brute force."""
 
+from itertools import islice, permutations
+
 import numpy as np
 import pytest
-from brute import optimum, random_instance
-
-from flowbound import Instance, check, generate
+from brute import optimum, random_instance, started_board
+from flowbound.heuristics import beam
 from flowbound.heuristics.annealing import OrderSearch
 from flowbound.heuristics.chance import seeded
 from flowbound.heuristics.first import first_schedule
@@ -16,6 +17,8 @@ from flowbound.heuristics.windows import WindowSearch
 from flowbound.models import evaluate
 from flowbound.models.line import ends_of
 from flowbound.models.starts import schedule_of
+
+from flowbound import Instance, check, generate
 
 
 def checked_value(instance, starts):
@@ -72,3 +75,20 @@ def test_annealing_on_operations_reaches_the_optimum(family):
         for temperature in 30.0, 10.0, 3.0, 1.0:
             search.step(temperature)
         assert checked_value(instance, search.best_starts()) == optimum(instance)
+
+
+def test_the_beam_is_feasible_under_every_setting():
+    for seed in range(150):
+        instance = random_instance(seed, jobs=8, objective="makespan")
+        board = started_board(instance)
+        board.drive(islice(beam.engine(board, seed), 30))
+        assert board.as_result().exact_value <= checked_value(instance, first_schedule(board.line))
+
+
+def test_a_wide_beam_finds_the_best_order():
+    for seed in range(10):
+        instance = generate("precedence", 5, seed=seed, density=0).replace(no_wait=True)
+        board = started_board(instance)
+        board.drive(islice(beam.engine(board, seed), 100))
+        orders = map(np.array, permutations(range(5)))
+        assert board.score == min(OrderSearch(instance.line, order, seeded(0)).best for order in orders)
