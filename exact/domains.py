@@ -36,7 +36,8 @@ def start_domains(board: Board, incumbent: tuple[int, Ints] | None = None) -> Do
         alone = (line.release + _flow_times(line)[:, 0]).tolist()
         spare = score - goal.score(alone)
         deadlines = [
-            min(horizon, end + spare // unit) if unit else horizon for end, unit in zip(alone, goal.units, strict=True)
+            min(horizon, end + spare // unit) if unit else horizon
+            for end, unit in zip(alone, goal.units, strict=True)
         ]
     domains = _before(line, np.array(deadlines, np.int64))
     if goal.makespan or len(line.arcs):
@@ -44,7 +45,8 @@ def start_domains(board: Board, incumbent: tuple[int, Ints] | None = None) -> Do
         if windows is None:
             raise Fault("propagation refuted the incumbent's own makespan")
         domains = domains._replace(
-            earliest=np.maximum(domains.earliest, windows.earliest), latest=np.minimum(domains.latest, windows.latest)
+            earliest=np.maximum(domains.earliest, windows.earliest),
+            latest=np.minimum(domains.latest, windows.latest),
         )
     if ((line.hold > 0) & ((starts < domains.earliest) | (starts > domains.latest))).any():
         raise Fault("the propagated windows exclude the incumbent")

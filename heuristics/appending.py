@@ -46,7 +46,7 @@ def empty_trail(line: Line) -> Trail:
 
 @kernel(allocates=False, inline=True)
 def append_job(line: Line, trail: Trail, job: int, source: int, target: int) -> int:
-    """Place a job after the machine rows from `source` on, leave their new state from `target` on, and return its end.
+    """Place a job on the machine rows from `source` on, put their new state at `target`, and return its end.
 
     Its `starts` must hold the times that its predecessors allow.
     """

@@ -167,7 +167,7 @@ def _score(
 
 @kernel(allocates=False)
 def _grow(line: Line, trail: Trail, guide: Guide, level: Level, grown: Level, chosen: Ints, seen: Ints) -> int:
-    """Fill `grown` with the first distinct children among the `chosen`, which move to the front. Return how many."""
+    """Fill `grown` with the first distinct `chosen` children, move those to the front, and count them."""
     jobs, stages = line.hold.shape
     count = 0
     for child in chosen:

@@ -7,10 +7,9 @@ from pathlib import Path
 from statistics import fmean
 from typing import NamedTuple
 
-from flowbound.heuristics import published
-
 import flowbound
 from flowbound import Instance
+from flowbound.heuristics import published
 
 from .common import Case, Setting, above, beside, bound, mean, table
 

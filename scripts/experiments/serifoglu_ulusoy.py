@@ -4,10 +4,9 @@ from collections.abc import Iterator
 from itertools import product
 from statistics import fmean, stdev
 
-from flowbound.heuristics import published
-
 import flowbound
 from flowbound import Instance
+from flowbound.heuristics import published
 
 from .common import Case, Setting, above, beside, bound, table
 

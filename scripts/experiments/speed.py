@@ -7,10 +7,9 @@ from functools import partial
 from itertools import product
 from statistics import fmean
 
-from flowbound.heuristics import published
-
 import flowbound
 from flowbound import Instance
+from flowbound.heuristics import published
 
 from .carpov import graphs
 from .common import Setting, table

@@ -4,9 +4,8 @@ from collections.abc import Iterator
 from itertools import product
 from statistics import fmean
 
-from flowbound.heuristics import published
-
 import flowbound
+from flowbound.heuristics import published
 
 from .common import Case, Setting, above, beside, mean, table
 

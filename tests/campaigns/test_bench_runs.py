@@ -6,7 +6,6 @@ from functools import partial
 
 import pytest
 from contenders import PAIR, TRIO, backward, crash, forward
-from flowbound.models import evaluate
 
 import flowbound
 from flowbound import InputError, Instance, Operation, solving
@@ -14,6 +13,7 @@ from flowbound.campaigns import benching, worker
 from flowbound.campaigns.entrants import entrants_of
 from flowbound.campaigns.instances import entries_of
 from flowbound.campaigns.runs import Run, Task, perform
+from flowbound.models import evaluate
 
 bench = partial(flowbound.bench, processes=1, progress=False)
 

@@ -6,13 +6,13 @@ from pathlib import Path
 
 import pytest
 from contenders import PAIR, TRIO, backward, forward
-from flowbound.models import evaluate
 
 import flowbound
 from flowbound import InputError, Instance
 from flowbound.campaigns import benching
 from flowbound.campaigns.journal import open_journal
 from flowbound.campaigns.runs import perform
+from flowbound.models import evaluate
 
 SETTINGS = {"time_limit": 10.0, "workers": 1}
 

@@ -3,11 +3,10 @@
 from fractions import Fraction
 from pathlib import Path
 
+from flowbound import Instance
 from flowbound.bounds.jobs import job_bound
 from flowbound.heuristics.first import first_schedule
 from flowbound.models.board import Board
-
-from flowbound import Instance
 
 SAMPLES = Path(__file__).parent / "samples"
 CASES = Path(__file__).parents[1] / "cases"

@@ -9,6 +9,8 @@ from itertools import combinations_with_replacement
 
 import pytest
 from brute import optimum, random_instance, started_board
+
+from flowbound import Instance, generate
 from flowbound.bounds.makespan import engine, stage_bound
 from flowbound.bounds.makespan.assignment import assignment_bound
 from flowbound.bounds.makespan.johnson import johnson_bounds
@@ -16,8 +18,6 @@ from flowbound.bounds.makespan.resources import _candidates
 from flowbound.bounds.makespan.walks import walk_bound
 from flowbound.models.board import Board
 from flowbound.models.proofs import proven_bound
-
-from flowbound import Instance, generate
 
 
 def verified(board):

@@ -6,10 +6,10 @@ from contextlib import suppress
 
 import pytest
 from brute import optimum, random_instance, started_board
-from flowbound.bounds.makespan import engine, stage_bound
-from flowbound.models.proofs import Refused, proven_bound
 
 from flowbound import Instance, generate
+from flowbound.bounds.makespan import engine, stage_bound
+from flowbound.models.proofs import Refused, proven_bound
 
 JUNK = [None, True, -1, 2**70, 1.5, float("nan"), "", "energy", [], [[]], {}]
 LOADER = Instance([[2, 5], [3, 4], [1, 6]], [1, 2], precedences=[(0, 1, 1)], no_wait=True)

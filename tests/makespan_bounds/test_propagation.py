@@ -6,6 +6,8 @@ from fractions import Fraction
 import numpy as np
 import pytest
 from brute import optimum, random_instance
+
+from flowbound import InputError, Instance, generate
 from flowbound.bounds import heads_and_tails
 from flowbound.bounds.makespan.resources import plain
 from flowbound.bounds.propagation import propagator as propagator_module
@@ -15,8 +17,6 @@ from flowbound.bounds.propagation.propagator import Propagator, full_plan
 from flowbound.heuristics.first import first_schedule
 from flowbound.models.line import ends_of, is_feasible
 from flowbound.models.proofs import proven_bound
-
-from flowbound import InputError, Instance, generate
 
 
 def settled(instance, deadline, plan):

@@ -6,13 +6,13 @@ from itertools import permutations
 
 import pytest
 from brute import CASES, optimum, started_board
+
+from flowbound import InputError, Instance, generate, read
 from flowbound.bounds.makespan import engine, stage_bound
 from flowbound.bounds.published import PUBLISHED
 from flowbound.heuristics.first import first_schedule
 from flowbound.models.board import Board
 from flowbound.models.proofs import proven_bound
-
-from flowbound import InputError, Instance, generate, read
 
 
 def published(method, instance):

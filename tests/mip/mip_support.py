@@ -3,6 +3,7 @@
 import time
 
 from brute import started_board
+
 from flowbound.exact.domains import plain_domains, start_domains
 from flowbound.exact.mip.proving import Order, prove
 from flowbound.exact.mip.solvers import Settings, solver_named

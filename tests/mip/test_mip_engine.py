@@ -12,12 +12,13 @@ from pathlib import Path
 
 import pytest
 from brute import optimum, random_instance, started_board
+from mip_support import solved
+
 from flowbound.exact import mip
 from flowbound.exact.mip.formulations import FORMULATIONS
 from flowbound.exact.mip.solvers import CBC, solver_named
 from flowbound.models import InputError, Instance
 from flowbound.models.generators import generate
-from mip_support import solved
 
 SMALL = Instance([[7, 2, 4], [1, 5, 6], [3, 3, 9], [8, 1, 2]], objective="total_completion")
 HARD = generate("total-completion", 14, 3, machines=2)

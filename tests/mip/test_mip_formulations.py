@@ -4,6 +4,8 @@ import random
 
 import pytest
 from brute import optimum, random_instance, started_board
+from mip_support import solved
+
 from flowbound.exact.domains import plain_domains
 from flowbound.exact.mip import PulpModel, choose
 from flowbound.exact.mip.formulations import FORMULATIONS, formulation_for
@@ -11,7 +13,6 @@ from flowbound.exact.mip.model import Model
 from flowbound.exact.mip.network import network_of
 from flowbound.exact.mip.proving import STEPS
 from flowbound.models import OBJECTIVES, InputError, Instance, generators
-from mip_support import solved
 
 VARIANTS = {
     "flow shop": {},

@@ -6,6 +6,8 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 from brute import optimum, random_instance, started_board
+from mip_support import solved
+
 from flowbound.exact.domains import plain_domains
 from flowbound.exact.mip import objective, proving, solvers
 from flowbound.exact.mip.formulations import FORMULATIONS
@@ -13,7 +15,6 @@ from flowbound.exact.mip.network import network_of
 from flowbound.exact.mip.repair import repair
 from flowbound.models import Fault, Instance, check
 from flowbound.models.starts import schedule_of
-from mip_support import solved
 
 KINDS = [
     {},

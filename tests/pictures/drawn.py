@@ -1,8 +1,7 @@
 """Small results to draw."""
 
-from flowbound.models import evaluate
-
 from flowbound import Instance, Operation, Progress, Result, check
+from flowbound.models import evaluate
 
 HOSTILE = ["=1+1", "<b>", "</script><script>document.title='run'</script>", "$x$", "_$\\frac$ \x00\ud800\"'&"]
 

@@ -3,9 +3,9 @@ from itertools import combinations
 
 import pytest
 from drawn import result_of, split_task, streamed
-from flowbound.models.chart import Chart, headline, shortened
 
 from flowbound import Instance
+from flowbound.models.chart import Chart, headline, shortened
 
 
 def lanes_of(task):

@@ -9,10 +9,10 @@ from xml.etree import ElementTree
 
 import pytest
 from drawn import HOSTILE, hostile, result_of, split_task
-from flowbound.models import Bound
 
 import flowbound
 from flowbound import Instance
+from flowbound.models import Bound
 
 
 def bound_of(result):

@@ -6,11 +6,11 @@ from itertools import permutations
 import numpy as np
 import pytest
 from brute import CASES, random_instance
-from flowbound.heuristics.orders import order_by
-from flowbound.models import evaluate
 
 import flowbound
 from flowbound import InputError, Instance, decode, evaluate_orders
+from flowbound.heuristics.orders import order_by
+from flowbound.models import evaluate
 
 STAGE_BY_STAGE = {"precedences": (), "no_wait": False, "permutation": False}
 

@@ -5,10 +5,10 @@ from collections import Counter
 from itertools import combinations
 
 import pytest
-from flowbound.heuristics.published import crossover, elite_group, fitness, mutate, partial_reshuffling, select
-from flowbound.heuristics.published.crossovers import CROSSOVERS
 
 from flowbound import InputError
+from flowbound.heuristics.published import crossover, elite_group, fitness, mutate, partial_reshuffling, select
+from flowbound.heuristics.published.crossovers import CROSSOVERS
 
 FIRST, SECOND = [6, 5, 2, 7, 4, 3, 1], [5, 3, 6, 2, 4, 1, 7]
 

@@ -8,13 +8,13 @@ from itertools import islice
 
 import pytest
 from brute import optimum, random_instance, started_board
+
+import flowbound
+from flowbound import InputError, Instance
 from flowbound.heuristics import published
 from flowbound.heuristics.published.table import METHODS
 from flowbound.models import clock
 from flowbound.models.board import Board
-
-import flowbound
-from flowbound import InputError, Instance
 
 SHORT = {
     "ga-serifoglu-ulusoy": {"generations": 10, "replications": 2},

@@ -6,6 +6,9 @@ from itertools import combinations, pairwise, permutations
 import numpy as np
 import pytest
 from brute import CASES, optimum, random_instance
+
+import flowbound
+from flowbound import Instance, evaluate_orders
 from flowbound.heuristics import published
 from flowbound.heuristics.chance import seeded
 from flowbound.heuristics.published.carpov import quotas
@@ -14,9 +17,6 @@ from flowbound.heuristics.published.search import Search
 from flowbound.heuristics.published.serifoglu_ulusoy import stopping_bound
 from flowbound.heuristics.published.weibull import estimate_from, runs_test
 from flowbound.models.board import Board
-
-import flowbound
-from flowbound import Instance, evaluate_orders
 
 REQUESTS = [flowbound.generate("total-completion", jobs, 3, seed=jobs) for jobs in (5, 8, 11)]
 

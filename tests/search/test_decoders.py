@@ -5,6 +5,8 @@ from itertools import islice, permutations
 import numpy as np
 import pytest
 from brute import optimum, random_instance, started_board
+
+from flowbound import Instance, check, generate
 from flowbound.heuristics import beam
 from flowbound.heuristics.annealing import OrderSearch
 from flowbound.heuristics.chance import seeded
@@ -17,8 +19,6 @@ from flowbound.heuristics.windows import WindowSearch
 from flowbound.models import evaluate
 from flowbound.models.line import ends_of
 from flowbound.models.starts import schedule_of
-
-from flowbound import Instance, check, generate
 
 
 def checked_value(instance, starts):

@@ -5,6 +5,7 @@ from fractions import Fraction
 from itertools import islice
 
 from brute import random_instance, started_board
+
 from flowbound.models import Instance
 
 SUMS = ["total_completion", "total_flow", "total_stretch"]

@@ -4,13 +4,14 @@ import random
 import numpy as np
 import pytest
 from brute import optimum, started_board
+from sequencing import SUMS, best_order_value, middling, run, tiny_rigid
+
 from flowbound.bounds.prices import job_prices
 from flowbound.bounds.prices.job_ascent import Ascent
 from flowbound.bounds.prices.job_scale import scale_of
 from flowbound.exact.searches import job_sets
 from flowbound.models.generators import generate
 from flowbound.models.proofs import Refused, proven_bound
-from sequencing import SUMS, best_order_value, middling, run, tiny_rigid
 
 
 def checked(board):

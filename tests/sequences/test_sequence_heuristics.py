@@ -1,13 +1,14 @@
 import numpy as np
 import pytest
 from brute import optimum, random_instance
+from sequencing import SUMS, best_order_value, middling, run, tiny_rigid
+
 from flowbound.heuristics import permutation, tour
 from flowbound.heuristics.permutation_beam import beam_search
 from flowbound.models import OBJECTIVES
 from flowbound.models.delays import delays_of, starts_in_order
 from flowbound.models.line import is_feasible
 from flowbound.models.orders import starts_of_order
-from sequencing import SUMS, best_order_value, middling, run, tiny_rigid
 
 
 @pytest.mark.parametrize("seed", range(20))

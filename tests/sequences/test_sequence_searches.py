@@ -3,11 +3,12 @@ from functools import partial
 import numpy as np
 import pytest
 from brute import optimum, random_instance, started_board
+from sequencing import SUMS, best_order_value, middling, run, tiny_rigid
+
 from flowbound.bounds.prices import job_prices
 from flowbound.exact.searches import circuit, job_sets, permutations
 from flowbound.models import Instance
 from flowbound.models.generators import generate
-from sequencing import SUMS, best_order_value, middling, run, tiny_rigid
 
 
 def assert_proves(engine, instance, best):
