@@ -58,14 +58,16 @@ def _refine(board: Board) -> Engine:
     while True:
         rounds = 200_000_000 // (ROUND * line.hold.size * len(level.times))
         yield from level.anneal(min(12, max(6, rounds)), heat)
-        yield from _publish(board, level)
         horizon = min(longest, level.busy_until() + margin)
         finest = max(-(-horizon // _most_buckets(line)), int(typical / BUCKETS_PER_OPERATION))
         if level.width <= 1.2 * finest:
             break
-        level = level.finer(horizon, finest if level.width < 5 * finest else level.width // 3)
+        coarse, level = level, level.finer(horizon, finest if level.width < 5 * finest else level.width // 3)
+        # Where a bucket holds several operations in a row, interpolated prices prove more than the tuned ones.
+        yield from _publish(board, level if coarse.width > 2 * typical else coarse)
         # Among many jobs, like ones change places together, and narrow buckets feel it most.
         heat = min(1.0, max(100 / len(line.hold), level.width / typical / 30) ** 0.8)
+    yield from _publish(board, level)
     yield from _polish(board, level, heat)
 
 

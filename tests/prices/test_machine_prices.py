@@ -7,6 +7,7 @@ import random
 import numpy as np
 import pytest
 from brute import optimum, random_instance, started_board
+
 from flowbound.bounds.prices import machines
 from flowbound.bounds.prices.chains import chains_of
 from flowbound.bounds.prices.tariff import Tariff

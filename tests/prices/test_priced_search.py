@@ -6,6 +6,7 @@ from fractions import Fraction
 
 import pytest
 from brute import optimum, random_instance, started_board
+
 from flowbound.bounds.prices import machines
 from flowbound.exact.searches import priced, priced_nodes
 from flowbound.models import Instance
