@@ -65,18 +65,8 @@ def ways_for(grid: Grid, buckets: int) -> Ways:
     stages = len(grid.machines)
     low, high, steps = (np.zeros(grid.enter.shape, np.int64) for _ in range(3))
     paid, ahead = (np.zeros((stages + 1, buckets + 2)) for _ in range(2))
-    reach = np.zeros((stages, 2), np.int64)
-    return Ways(
-        low,
-        high,
-        steps,
-        np.zeros_like(grid.enter),
-        reach,
-        np.arange(buckets + 2.0),
-        paid,
-        ahead,
-        np.zeros(buckets + 2),
-    )
+    reach, ramp = np.zeros((stages, 2), np.int64), np.arange(buckets + 2.0)
+    return Ways(low, high, steps, np.zeros_like(grid.enter), reach, ramp, paid, ahead, np.zeros_like(ramp))
 
 
 @kernel(allocates=False)
@@ -88,18 +78,16 @@ def sweep(grid: Grid, ways: Ways, slack: float) -> float:
     jobs, stages = grid.enter.shape
     ahead, low, high, total = ways.ahead, ways.low, ways.high, 0.0
     for job in range(jobs):
-        least = 0.0
+        least = np.inf
         for stage in range(stages):
-            rigid, least = grid.no_wait and stage < stages - 1, np.inf
             size, slope = grid.sizes[job, stage], ways.slopes[job, stage]
             enter, leave, paid = grid.enter[job, stage], grid.leave[job, stage], ways.paid[stage]
             before, after = ahead[stage], ahead[stage + 1]
             first, beyond = uint64(low[job, stage]), uint64(high[job, stage] + 1)
             for step in range(first, beyond):
-                after[step] = (
-                    before[step] + slope * ways.ramp[step] + size * _rent(paid, enter, leave, step, grid.whole)
-                )
-            if not rigid:
+                rent = _rent(paid, enter, leave, step, grid.whole)
+                after[step] = before[step] + slope * ways.ramp[step] + size * rent
+            if stage == stages - 1 or not grid.no_wait:
                 least = _running_least(after, first, beyond)
             if stage < stages - 1:
                 for step in range(uint64(high[job, stage] + 1), uint64(high[job, stage + 1] + 1)):

@@ -21,13 +21,13 @@ class Level:
 
     def __init__(self, line: Line, chains: Chains, horizon: int, width: int) -> None:
         self.line, self.chains, self.width = line, chains, width
-        buckets = horizon // width + 4
+        buckets = max(horizon, int((chains.earliest[:, -1] + chains.span).max())) // width + 4
         self.times: Floats = (np.arange(buckets) + 0.5) * width
         self.grid = grid_of(line, chains, width)
         self.ways, self.dual = ways_for(self.grid, buckets), dual_for(self.grid, buckets)
         self.enter, self.leave = self.grid.enter.copy(), self.grid.leave.copy()
         self.low = -((chains.earliest[:, :1] - chains.earliest) // width)
-        self.high = np.maximum(self.low[:, -1:], buckets - 1 - np.ceil(self.leave[:, -1:]).astype(np.int64))
+        self.high = buckets - 1 - np.ceil(self.leave[:, -1:]).astype(np.int64)
         self.dual.moments[SQUARE] = self.high**2
         self.random = np.random.default_rng(0)
 
@@ -52,7 +52,8 @@ class Level:
         for paces, share in zip(schedule, np.geomspace(0.03, 0.008, rounds), strict=True):
             self._look_around()
             yield
-            batch = max(1, _CELLS_PER_YIELD // int((self.ways.high - self.ways.low + 10).sum()))
+            cells = int((self.ways.high - self.ways.low + 10).sum()) + 10 * len(self.line.arcs)
+            batch = max(1, _CELLS_PER_YIELD // cells)
             for trial in range(0, ROUND, batch):
                 ascend(self.grid, self.ways, self.dual, paces[trial : trial + batch], share, math.inf)
                 yield

@@ -5,33 +5,18 @@ from __future__ import annotations
 import math
 from collections.abc import Generator
 from fractions import Fraction
-from typing import NamedTuple
 
 import numpy as np
 
-from ...jit import kernel
 from ...models.instance import Instance
 from ...models.line import Floats, Ints
 from ...models.result import Certificate
 from .chains import Chains
+from .corners import NEVER, Costs, cheapest
 
 Intervals = list[tuple[int, int]]
 
-NEVER = 2**62
 _CELLS_PER_YIELD = 4_000_000
-
-
-class _Costs(NamedTuple):
-    width: int
-    level: Ints  # by stage and bucket: the price of a tick; the last bucket is free and never ends
-    summed: Ints  # the price of all earlier buckets
-    slopes: Ints  # by job and stage, as are the next four: the cost of one tick of delay
-    lead: Ints
-    hold: Ints
-    sizes: Ints
-    earliest: Ints
-    phases: Ints  # by job, in order: the delays below `width` that put an interval's edge on a bucket's
-    no_wait: bool
 
 
 class Tariff:
@@ -57,7 +42,7 @@ class Tariff:
             [chains.lead, chains.lead + line.hold if line.sublots.max() > 1 else chains.span[:, None]]
         )
         phases = np.sort(-edges % width) if width > edges.shape[1] else np.tile(np.arange(width), (len(edges), 1))
-        self.costs = _Costs(
+        self.costs = Costs(
             width, level, summed, slopes, chains.lead, line.hold, line.sizes, chains.earliest, phases, line.no_wait
         )
         before, its_stage, after, stage = line.arcs.T
@@ -72,7 +57,7 @@ class Tariff:
         batch = max(1, _CELLS_PER_YIELD // tables[0].size)
         for first in range(0, self.instance.n_jobs, batch):
             least = np.empty(min(batch, self.instance.n_jobs - first), np.int64)
-            _cheapest(self.costs, first, least, delays, tables, False)
+            cheapest(self.costs, first, least, delays, tables, False)
             self.total += sum(least.tolist())
             yield
         return math.ceil(self.total * self.worth)
@@ -105,7 +90,7 @@ class Tariff:
         delays, tables = self._room()
         least = np.empty(1, np.int64)
         for job, row in enumerate(allowed):
-            count = _cheapest(self.costs, job, least, delays, tables, True)
+            count = cheapest(self.costs, job, least, delays, tables, True)
             for stage in np.flatnonzero(line.hold[job]).tolist():
                 excess = tables[0, stage, :count] - least[0]
                 growth = _cost_of_waiting(self.costs.slopes[job], stage, line.no_wait)
@@ -182,79 +167,3 @@ def _within(delays: Ints, excess: Ints, slack: int, growth: int, horizon: int) -
         if low <= horizon:
             kept.append((low, min(high, horizon)))
     return kept
-
-
-@kernel(allocates=False)
-def _cheapest(costs: _Costs, first: int, least: Ints, delays: Ints, tables: Ints, through: bool) -> int:
-    """Fill `least` with the least costs of the jobs from `first` on, and return the count of the last one's delays.
-
-    With `through`, ``tables[0]`` holds by stage and delay the least cost of that job's ways through there.
-    """
-    stages, count = len(costs.level), 0
-    ahead, own = tables[0], tables[1]
-    for job in range(first, first + len(least)):
-        count = _corners(costs, job, delays)
-        for stage in range(stages):
-            _charges(costs, job, stage, delays[:count], own[stage])
-            best, earliest = NEVER, costs.earliest[job, stage]
-            for index in range(count):
-                came = ahead[stage - 1, index] if stage else 0
-                best = came if costs.no_wait else min(best, came)
-                ahead[stage, index] = best + own[stage, index] if delays[index] >= earliest else NEVER
-        best = NEVER
-        for index in range(count):
-            best = min(best, ahead[stages - 1, index])
-        least[job - first] = best
-        for stage in range(stages - 1 if through else 0, 0, -1):
-            best = NEVER
-            for index in range(count - 1, -1, -1):
-                if delays[index] >= costs.earliest[job, stage]:
-                    best = own[stage, index] if costs.no_wait else min(best, own[stage, index])
-                own[stage - 1, index] += best
-                if delays[index] >= costs.earliest[job, stage - 1]:
-                    ahead[stage - 1, index] += best
-    return count
-
-
-@kernel(allocates=False)
-def _corners(costs: _Costs, job: int, delays: Ints) -> int:
-    """List in order the job's least delays, and those at which an interval begins or ends with a bucket."""
-    earliest, count, stage = costs.earliest[job], np.int64(1), 0
-    delays[0] = earliest[0]
-    for bucket in range(earliest[0] // costs.width, costs.level.shape[1]):
-        for phase in costs.phases[job]:
-            delay = bucket * costs.width + phase
-            while stage < len(earliest) and earliest[stage] < delay:
-                count = _append(delays, count, earliest[stage])
-                stage += 1
-            count = _append(delays, count, delay)
-    for delay in earliest:
-        count = _append(delays, count, delay)
-    return count
-
-
-@kernel(allocates=False, inline=True)
-def _append(delays: Ints, count: int, delay: int) -> int:
-    if delay <= delays[count - 1]:
-        return count
-    delays[count] = delay
-    return count + 1
-
-
-@kernel(allocates=False)
-def _charges(costs: _Costs, job: int, stage: int, delays: Ints, charges: Ints) -> None:
-    """What the job pays at the stage for each of the delays, which must rise."""
-    level, summed, width = costs.level[stage], costs.summed[stage], costs.width
-    lead, hold = costs.lead[job, stage], costs.hold[job, stage]
-    size, slope, free = costs.sizes[job, stage], costs.slopes[job, stage], len(level) - 1
-    opening = closing = 0
-    for index in range(len(delays)):
-        begins, rent = delays[index] + lead, 0
-        if summed[opening] < summed[free]:
-            while opening < free and (opening + 1) * width <= begins:
-                opening += 1
-            while closing < free and (closing + 1) * width <= begins + hold:
-                closing += 1
-            rent = summed[closing] + level[closing] * (begins + hold - closing * width)
-            rent -= summed[opening] + level[opening] * (begins - opening * width)
-        charges[index] = size * rent + slope * delays[index]

@@ -16,7 +16,9 @@ from ...models.board import Board, Engine
 from ...models.line import Line
 from .priced_nodes import METHOD, Brancher, Node, Root, root_of
 
-MOST_OPERATIONS = 1000  # skipped ones included
+__all__ = ["METHOD", "applies", "engine", "engines", "ready"]
+
+MOST_TERMS = 3000  # operations, skipped ones included, and precedences
 MOST_CELLS = 500_000  # operations × ticks
 MOST_BYTES = 150_000_000  # of open nodes; beyond this the search goes depth first
 DIVING = 0.15  # the share of nodes that follow their parent at once, in search of schedules
@@ -29,7 +31,7 @@ def applies(line: Line) -> bool:
         return False
     busiest = ((line.sizes * line.hold).sum(axis=0) // line.machines).max()
     ticks = int(busiest + line.hold.sum(axis=1).max() + np.ptp(line.release))
-    return line.hold.size <= MOST_OPERATIONS and line.hold.size * ticks <= MOST_CELLS
+    return line.hold.size + len(line.arcs) <= MOST_TERMS and line.hold.size * ticks <= MOST_CELLS
 
 
 def ready(board: Board) -> bool:

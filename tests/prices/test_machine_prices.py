@@ -10,6 +10,7 @@ from brute import optimum, random_instance, started_board
 
 from flowbound.bounds.prices import machines
 from flowbound.bounds.prices.chains import chains_of
+from flowbound.bounds.prices.level import Level
 from flowbound.bounds.prices.tariff import Tariff
 from flowbound.heuristics.first import first_schedule
 from flowbound.models import Instance
@@ -132,6 +133,13 @@ def test_precedences_are_priced():
     """The urgent job waits for one that nothing else would hurry."""
     instance = Instance([[5], [5], [1]], weight=[0, 1, 9], precedences=[(0, 2)], objective="total_completion")
     assert priced(instance).checked == optimum(instance) == 65
+
+
+def test_a_level_has_room_for_a_chain_of_jobs_whatever_horizon_it_is_given():
+    line = Instance([[3, 4]] * 30, precedences=[(job, job + 1) for job in range(29)], objective="total_flow").line
+    level = Level(line, chains_of(line), 10, 3)
+    assert (level.low <= level.high).all()
+    assert (level.leave + level.high + 1 <= len(level.times)).all()
 
 
 @pytest.mark.parametrize("factor", [1000, 10**7])
