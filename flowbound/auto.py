@@ -83,7 +83,7 @@ def _exact_methods(board: Board, workers: int, seed: int) -> Iterator[Task]:
         return
     if priced.applies(line) and not job_prices.applies(line):
         for engine in priced.engines(board, workers):
-            yield Task(priced.METHOD, engine, share, idle_share, ready=partial(priced.ready, board))
+            yield Task("priced-search", engine, share, idle_share, ready=partial(priced.ready, board))
         if not len(line.arcs):  # prices see precedences poorly
             return
     if line.hold.size <= LARGEST_CPSAT and not (line.permutation and len(line.hold) > LARGEST_CPSAT_PERMUTATION):

@@ -15,6 +15,7 @@ from .models.starts import starts_of
 from .running import cores, supervise
 
 MOST_WORKERS = 256
+CHECKING = 1e-5  # seconds set aside for building and checking one row of the schedule
 
 
 def solve(
@@ -72,6 +73,7 @@ def solve(
         raise InputError(unknown("warm start", warm_start, choices))
     workers, seed = _workers(workers), _seed(seed)
     board = _board(instance, time_limit, gap_limit, start)
+    board.time_limit -= min(board.time_limit / 4, CHECKING * sum(instance.sublots) * instance.n_stages)
     for name in {method, warm_start} & PUBLISHED.keys():
         PUBLISHED[name].refuse_misfit(instance)
     if not {method, warm_start} & PUBLISHED.keys():  # a published method's result must be its own

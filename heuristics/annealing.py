@@ -98,7 +98,7 @@ def _appraise(line: Line, trail: Trail, walk: Walk) -> float:
     crowd, sharpness = 0.0, 1 / walk.softness
     for place in range(max(0, jobs - 16), jobs):
         crowd += soft_exp((trail.ends[at(walk.trial[at(place)]), at(stages - 1)] - makespan) * sharpness)
-    return makespan + math.log(max(1.0, crowd)) * walk.softness + MEAN_END * total / jobs
+    return float(makespan + math.log(max(1.0, crowd)) * walk.softness + MEAN_END * total / jobs)
 
 
 @kernel(allocates=False)

@@ -152,7 +152,7 @@ def _score(
         for job in range(jobs):
             if level.waiting[at(node), job]:
                 continue
-            path = _extend(line, trail, guide, level, node, job, np.int64(0))
+            path = _extend(line, trail, guide, level, node, job, 0)
             path = max(path, trail.free_at[0, 0] + (second if guide.tails[job, 0] == longest else longest))
             estimate, floor = level.left[at(node), 0] - guide.work[job], 0
             for stage in range(stages):  # no machine gets work before one of the stage before it is free

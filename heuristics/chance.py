@@ -13,7 +13,7 @@ Rng = NDArray[np.uint64]
 
 def seeded(*seeds: int) -> Rng:
     """A fresh state for these seeds."""
-    return np.random.SeedSequence([seed % 2**64 for seed in seeds]).generate_state(1, np.uint64)
+    return np.random.SeedSequence([seed % 2**64 for seed in seeds]).generate_state(1, np.uint64).astype(np.uint64)
 
 
 @kernel(allocates=False, inline=True)

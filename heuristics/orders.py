@@ -30,16 +30,6 @@ def order_by(line: Line, keys: Floats | Ints) -> Ints:
     return np.array(order, np.int64)
 
 
-def rule_of_thumb(line: Line) -> Floats:
-    """Keys for a first order: Palmer's slope for the makespan, else Smith's ratio on the busy stages."""
-    work = line.hold * line.sizes / line.machines
-    if line.makespan:
-        keys: Floats = work @ np.linspace(1, -1, len(line.machines))
-    else:
-        keys = work @ stage_pull(line) * (line.rates.mean() + 1e-9) / (line.rates + 1e-9)
-    return keys + line.release
-
-
 def mean_starts(line: Line, starts: Ints | Floats) -> Floats:
     """Keys for the order that comes closest to a schedule, above all on its busy stages."""
     weights = (stage_pull(line) + 1e-9) * (line.hold > 0)

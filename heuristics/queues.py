@@ -12,7 +12,7 @@ from ..jit import kernel
 from ..models.line import Floats, Ints, Line
 from .machines import at, idle_rows, take, usable_machines
 
-BEFORE, WITHIN, AFTER = 0, 1, 2  # an operation's side of the window
+BEFORE, WITHIN, NEAR, AFTER = np.arange(4)  # an operation's side of the window
 
 
 class Queues(NamedTuple):
@@ -128,7 +128,7 @@ def sort_queues(queues: Queues, keys: Ints) -> None:
 
 
 @kernel(allocates=False)
-def cut(queues: Queues, pivot: int, place: int, side: int, lengths: Ints) -> None:
+def cut(queues: Queues, pivot: int, place: int, side: np.int64, lengths: Ints) -> None:
     """Mark as `side` the start of every queue, up to `place` at the stage `pivot`, and note the `lengths`.
 
     The marked operations include all that precede them in their jobs, so they can be decoded by themselves.

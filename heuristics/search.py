@@ -13,9 +13,10 @@ from ..models.board import Board, Engine
 from ..models.line import Floats, Ints, Line
 from .annealing import OrderSearch
 from .chance import Rng, seeded, uniform
+from .dispatching import first_guide
 from .machines import mean_time
 from .mirror import has_mirror, mirror_starts, mirrored
-from .orders import mean_starts, order_by, rule_of_thumb, without_implied_arcs
+from .orders import mean_starts, order_by, without_implied_arcs
 from .queues import fits_queues
 from .windows import WindowSearch
 
@@ -23,26 +24,43 @@ METHOD = "annealing"
 FIRST_ROUND = 0.01  # seconds
 GROWTH = 4
 LONGEST_ROUND = 2e-5  # seconds × operations²; beyond it, a fresh start does more than slower cooling
+MANY_JOBS = 300
 ORDER_SHARE, POLISH_SHARE = 0.3, 0.1  # of a round
 # First and last temperatures, in mean processing times, by whether the objective is the makespan.
 ORDER_COOLING = {True: (0.1, 0.015), False: (1.5, 0.1)}
-WINDOW_COOLING = {True: (0.025, 0.002), False: (0.8, 0.05)}
+WINDOW_COOLING = {True: (0.025, 0.002), False: (0.55, 0.04)}
 
 
 def engine(board: Board, seed: int = 0) -> Engine:
-    """Search until the run ends. The rounds take turns between two approaches, and so do odd and even seeds."""
+    """Search until the run ends.
+
+    Every other round works on the line's mirror image, or starts from the relaxed starts of the priced bound,
+    which order each stage well. Odd and even seeds take opposite turns.
+    """
     rng, line = seeded(seed), without_implied_arcs(board.line)
     views = [_View(board, line, False)]
     views.append(_View(board, mirrored(line), True) if has_mirror(line) else views[0])
-    longest = max(FIRST_ROUND, LONGEST_ROUND * np.count_nonzero(line.hold) ** 2)
+    longest = max(FIRST_ROUND, LONGEST_ROUND * int(np.count_nonzero(line.hold)) ** 2)
     for number in count():
         seconds = min(longest, FIRST_ROUND * GROWTH ** min(number, 20))
         if board.remaining < min(2 * longest, 1.5 * GROWTH * seconds):
             seconds = max(FIRST_ROUND, board.remaining)
         turn = (seed + number) % 2
-        relaxed = board.notes.get("relaxed_starts") if turn else None
+        view, relaxed = views[turn], board.notes.get("relaxed_starts") if turn else None
+        guide = view.incumbent() if relaxed is None else relaxed
+        if not number:
+            guide = first_guide(view.line)
         heat = 4 ** uniform(rng) if number > 1 and seconds == longest else 1.0  # restarts differ in temperature
-        yield from _round(views[turn], rng, seconds, heat, relaxed, fresh=not number)
+        yield from _round(view, rng, guide, seconds, _order_share(line, relaxed is not None), heat)
+
+
+def _order_share(line: Line, from_relaxed: bool) -> float:
+    """The part of a round for job orders. It is none where a job order would lose more than annealing finds."""
+    if not fits_queues(line):
+        return 1.0
+    if len(line.hold) > MANY_JOBS:
+        return 0.0 if line.makespan else 2 * ORDER_SHARE
+    return 0.0 if from_relaxed else ORDER_SHARE
 
 
 class _View(NamedTuple):
@@ -60,29 +78,23 @@ class _View(NamedTuple):
         self.board.offer(mirror_starts(self.line, starts) if self.is_mirror else starts, METHOD)
 
 
-def _round(view: _View, rng: Rng, seconds: float, heat: float, relaxed: Floats | None, fresh: bool) -> Engine:
-    """Anneal job orders, then their best schedule's operations, then the incumbent's.
-
-    The `relaxed` starts of the priced bound already order every stage well, so they replace the first step.
-    """
-    line = view.line
-    guide: Ints | Floats = view.incumbent() if relaxed is None else relaxed
-    share = 1.0 if not fits_queues(line) else ORDER_SHARE if relaxed is None else 0.0
-    if share:
-        keys = rule_of_thumb(line) if fresh else mean_starts(line, guide)
-        orders = OrderSearch(line, order_by(line, keys), rng)
-        yield from _cool(view, orders, ORDER_COOLING[line.makespan], share * seconds)
+def _round(view: _View, rng: Rng, guide: Ints | Floats, seconds: float, order_share: float, heat: float) -> Engine:
+    """From the order of the `guide`'s starts, anneal job orders, then operations, then the incumbent's operations."""
+    line, (hot, cold) = view.line, WINDOW_COOLING[view.line.makespan]
+    if order_share:
+        orders = OrderSearch(line, order_by(line, mean_starts(line, guide)), rng)
+        yield from _cool(view, orders, ORDER_COOLING[line.makespan], order_share * seconds)
         guide = orders.best_starts()
-    if fits_queues(line):
-        hot, cold = WINDOW_COOLING[line.makespan]
-        yield from _cool(
-            view, WindowSearch(line, guide, rng), (heat * hot, heat * cold), (1 - share - POLISH_SHARE) * seconds
-        )
-        yield from _cool(view, WindowSearch(line, view.incumbent(), rng), (2 * cold, cold), POLISH_SHARE * seconds)
+    if order_share < 1:
+        windows = WindowSearch(line, guide, rng)
+        yield from _cool(view, windows, (heat * hot, heat * cold), (1 - order_share - POLISH_SHARE) * seconds)
+        windows = WindowSearch(line, view.incumbent(), rng)
+        yield from _cool(view, windows, (2 * cold, cold), POLISH_SHARE * seconds)
 
 
 def _cool(view: _View, search: OrderSearch | WindowSearch, cooling: tuple[float, float], seconds: float) -> Engine:
     board, line, (hot, cold) = view.board, view.line, cooling
+    hot = max(cold, hot * min(1.0, MANY_JOBS / 2 / len(line.hold)))  # a long line has no time to recover from heat
     unit = mean_time(line) * (1.0 if line.makespan else line.rates.mean())
     began, offered, progress = board.seconds, np.inf, 0.0
     while progress < 1:

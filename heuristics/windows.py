@@ -4,7 +4,8 @@ A window is a few consecutive operations on every stage. What comes before it is
 the makespan, what comes after it is packed against the end, and each stage's two sides are joined by matching
 the machine that is free first with the one that is needed first. A move is then valued exactly by decoding the
 window alone, whatever the number of jobs. Its energy is a soft maximum over all the joins, so that a move which
-shortens one of several longest paths counts as a gain. For a sum, the decoding runs on to the last job.
+shortens one of several longest paths counts as a gain. For a sum, the decoding runs on to the last job. On a long
+line it stops sooner and prices the machines' lateness there; a window that turns out to do harm is then undone.
 """
 
 import math
@@ -15,10 +16,11 @@ import numpy as np
 from ..jit import kernel
 from ..models.line import Floats, Ints, Line
 from .chance import Rng, below, exponential, uniform
-from .machines import at, mean_time, soft_exp
+from .machines import at, mean_time, soft_exp, stage_pull
 from .queues import (
     AFTER,
     BEFORE,
+    NEAR,
     WITHIN,
     Queues,
     append,
@@ -32,6 +34,8 @@ from .queues import (
 
 WIDTH = 11  # operations on each stage
 MOVES = 2  # for each operation of a window, before the next window opens
+LOOKAHEAD = 14  # operations past the window, on a long line
+LONG_QUEUE = 70  # jobs
 SOFTNESS = 0.16  # in mean processing times
 
 
@@ -43,12 +47,14 @@ class Window(NamedTuple):
     stop: Ints  # the place past the last operation that a move can affect
     energy: Floats  # row 0 by stage; row 1 the same after the move on trial
     value: Floats  # likewise: the longest path through the stage, or its part of the sum
+    lateness: Floats  # row 0 by stage: its weight; row 1: what a tick costs on each of its machines, past `stop`
     old_queue: Ints
     old_end: Ints
     keys: Ints
     best_end: Ints
-    best: Floats  # one number: the least makespan or weighted sum so far
+    best: Floats  # the least makespan or weighted sum so far, and the one at which the window opened
     makespan: bool
+    estimated: bool  # the energy is an estimate of a sum
     softness: float  # in ticks
     width: int
     moves: int
@@ -72,24 +78,27 @@ class WindowSearch:
         self.line, self.rng, self.queues = line, rng, queues_of(line, priorities)
         jobs, stages = line.hold.shape
         by_stage, by_operation = np.zeros(stages, np.int64), np.zeros_like(self.queues.end)
-        width = min(jobs, WIDTH)
+        width, estimated = min(jobs, WIDTH), not line.makespan and jobs > LONG_QUEUE
+        decoded = width if line.makespan else width + LOOKAHEAD if estimated else jobs
         self.window = Window(
             begin=by_stage,
             movable=by_stage.copy(),
             stop=self.queues.length.copy(),
             energy=np.zeros((2, stages)),
             value=np.zeros((2, stages)),
+            lateness=np.vstack([stage_pull(line) / self.queues.machines, np.zeros(stages)]),
             old_queue=self.queues.queue.copy(),
             old_end=self.queues.queue.copy(),
             keys=by_operation,
             best_end=by_operation.copy(),
-            best=np.array([math.inf]),
+            best=np.full(2, math.inf),
             makespan=line.makespan,
+            estimated=estimated,
             softness=SOFTNESS * mean_time(line),
             width=width,
-            moves=min(MOVES * width * stages, 10 + 2_000_000 // (stages * jobs)),
+            moves=min(max(MOVES * width * stages, line.hold.size // 16), 10 + 2_000_000 // (stages * decoded)),
         )
-        self.batch = 1 + 400_000 // (self.window.moves * stages * (width if line.makespan else jobs))
+        self.batch = 1 + 400_000 // (self.window.moves * stages * decoded)
 
     @property
     def best(self) -> float:
@@ -109,6 +118,8 @@ class WindowSearch:
 def _anneal(queues: Queues, window: Window, rng: Rng, temperature: float, windows: int) -> None:
     stages = len(queues.machines)
     for _ in range(windows):
+        if window.estimated:
+            _undo_harm(queues, window, 3 * temperature)
         reference, fixed = _open_window(queues, window, rng)
         energy = 0.0
         for stage in range(stages):
@@ -127,7 +138,7 @@ def _anneal(queues: Queues, window: Window, rng: Rng, temperature: float, window
                     energy += window.energy[0, stage]
                     part = window.value[0, stage]
                     value = max(value, part) if window.makespan else value + part
-                if value < window.best[0] * (1 - 1e-14):
+                if value < window.best[0] * (1 - 1e-14) and not window.estimated:
                     _keep_if_best(queues, window)
                     decode_forward(queues, window.begin)
 
@@ -142,6 +153,18 @@ def _keep_if_best(queues: Queues, window: Window) -> int:
         for operation in range(len(queues.end)):
             window.best_end[operation] = queues.end[operation]
     return makespan
+
+
+@kernel(allocates=False)
+def _undo_harm(queues: Queues, window: Window, leeway: float) -> None:
+    """Go back to the queues saved in `by_end` if the true sum has risen too far since; else save these."""
+    _, total = decode_forward(queues, queues.length)
+    harmed = total > window.best[1] + leeway
+    for stage in range(len(queues.machines)):
+        for place in range(queues.length[stage]):
+            operation = queues.by_end[stage, place] if harmed else queues.queue[stage, place]
+            queues.queue[stage, place] = queues.by_end[stage, place] = operation
+    window.best[1] = window.best[1] if harmed else total
 
 
 @kernel(allocates=False)
@@ -164,8 +187,16 @@ def _open_window(queues: Queues, window: Window, rng: Rng) -> tuple[int, float]:
     pivot = below(rng, len(queues.machines))
     length, width = queues.length[pivot], window.width
     place = max(0, min(below(rng, length + width // 2) - 3 * width // 4, length - width))
-    cut(queues, pivot, min(length, place + width), np.int64(WITHIN), window.movable)
-    cut(queues, pivot, place, np.int64(BEFORE), window.begin)
+    if window.estimated:
+        cut(queues, pivot, min(length, place + width + LOOKAHEAD), NEAR, window.stop)
+        later = 0.0
+        for operation in range(len(queues.hold)):
+            later += queues.rate[operation] if queues.side[operation] == AFTER else 0.0
+        later *= uniform(rng)  # idle time further on absorbs an unknown part of a delay
+        for stage in range(len(queues.machines)):
+            window.lateness[1, stage] = later * window.lateness[0, stage]
+    cut(queues, pivot, min(length, place + width), WITHIN, window.movable)
+    cut(queues, pivot, place, BEFORE, window.begin)
     _, total = decode_forward(queues, window.begin)
     if not window.makespan:
         return makespan, total
@@ -264,12 +295,12 @@ def _decode_stage(queues: Queues, window: Window, stage: int, reference: int) ->
         elif queues.side[at(following)] == AFTER:
             path = end + queues.tail[at(following)]
             longest, energy = max(longest, path), energy + soft_exp((path - reference) * sharpness)
-    if window.makespan:
-        for machine in range(machines):
-            path = (
-                queues.free_at[at(row), at(machine)]
-                + queues.free_at[at(stages + stage), at(machines - 1 - machine)]
-            )
+    for machine in range(machines):
+        free = queues.free_at[at(row), machine]
+        if window.makespan:
+            path = free + queues.free_at[at(stages + stage), at(machines - 1 - machine)]
             longest, energy = max(longest, path), energy + soft_exp((path - reference) * sharpness)
+        else:
+            energy += window.lateness[1, stage] * free
     window.energy[1, stage], window.value[1, stage] = energy, longest if window.makespan else energy
     return changed

@@ -51,7 +51,7 @@ def test_the_serial_decoder_fills_gaps():
 
 def test_searches_report_the_value_of_a_feasible_schedule():
     for seed in range(150):
-        instance = random_instance(seed, jobs=25, stages=3)
+        instance = random_instance(seed, jobs=25 if seed % 4 else 80, stages=3)
         line = without_implied_arcs(instance.line)
         searches = [OrderSearch(line, line.topological, seeded(seed))]
         if fits_queues(line):
