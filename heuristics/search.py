@@ -79,7 +79,7 @@ class _View(NamedTuple):
 
 
 def _round(view: _View, rng: Rng, guide: Ints | Floats, seconds: float, order_share: float, heat: float) -> Engine:
-    """From the order of the `guide`'s starts, anneal job orders, then operations, then the incumbent's operations."""
+    """From the `guide`'s starts, anneal job orders, then operations, then the incumbent's operations."""
     line, (hot, cold) = view.line, WINDOW_COOLING[view.line.makespan]
     if order_share:
         orders = OrderSearch(line, order_by(line, mean_starts(line, guide)), rng)

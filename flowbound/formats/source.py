@@ -122,4 +122,4 @@ def extra(module: str) -> Any:
     try:
         return import_module(module)
     except ImportError:
-        raise InputError(f"this needs {module}: pip install 'flowbound[tables]'") from None
+        raise InputError(f"this needs {module}, from flowbound's 'tables' extra: pip install {module}") from None

@@ -97,7 +97,7 @@ def test_options_reach_solve_with_the_time_that_is_left(run, calls):
         (["-o", "result.docx"], "suffix must be"),
         (["-o", "."], "it is a folder"),
         (["-o", "table.csv"], "it is an input"),
-        (["-o", "schedule.xlsx"], "flowbound[tables]"),
+        (["-o", "schedule.xlsx"], "pip install openpyxl"),
         (["--gantt", "chart.bmp"], "bmp"),
         (["--time-limit", "nan"], "not a number from 0"),
         (["--machines", "1,2"], "2 values for 3 stages"),
