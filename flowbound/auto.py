@@ -19,6 +19,7 @@ from .models.line import Line
 from .running import Task
 
 SMALL = 200  # operations
+FEW_JOBS = 25  # for the priced search
 LARGEST_CPSAT = 1200  # operations; it does not help beyond
 LARGEST_CPSAT_PERMUTATION = 30  # jobs
 
@@ -82,9 +83,10 @@ def _exact_methods(board: Board, workers: int, seed: int) -> Iterator[Task]:
         yield Task(permutations.METHOD, permutations.engine(board), 2, 2 if _is_small(line) else 0.3)
         return
     if priced.applies(line) and not job_prices.applies(line):
+        priced_shares = (3.0, 3.0) if len(line.hold) <= FEW_JOBS else (0.3, 0.1)
         for engine in priced.engines(board, workers):
-            yield Task("priced-search", engine, share, idle_share, ready=partial(priced.ready, board))
-        if not len(line.arcs):  # prices see precedences poorly
+            yield Task(priced.METHOD, engine, *priced_shares, ready=partial(priced.ready, board))
+        if line.sizes.max() == 1:  # prices do not see that two tasks are too wide to run together
             return
     if line.hold.size <= LARGEST_CPSAT and not (line.permutation and len(line.hold) > LARGEST_CPSAT_PERMUTATION):
         growth = 25 if _is_small(line) and workers > 1 else 3

@@ -18,7 +18,10 @@ def gap_between(value: Number | float, bound: Number | float) -> float:
     """(value − bound) / bound: a schedule of that value is at most this much above optimal."""
     if value == bound:
         return 0.0
-    return float((Fraction(value) - Fraction(bound)) / Fraction(bound)) if bound else float("inf")
+    try:
+        return float((Fraction(value) - Fraction(bound)) / Fraction(bound))
+    except (ZeroDivisionError, OverflowError):
+        return float("inf")
 
 
 class Progress(NamedTuple):

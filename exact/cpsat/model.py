@@ -14,7 +14,7 @@ from ..names import labels
 
 Key = tuple[int, int]
 LARGEST_UNIT = 2**24  # larger coefficients strain the solver's linear relaxation
-LARGEST_OBJECTIVE = 2**52  # the solver reports bounds as floats
+LARGEST_OBJECTIVE = 2**46  # the solver reports bounds as floats, and errs in their last bits
 LARGEST_MODEL = 1_000_000  # constraints
 
 

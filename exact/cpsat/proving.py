@@ -42,10 +42,11 @@ def prepared_model(board: Board, warm: bool = True) -> CpSatModel:
 
 def _minimise(board: Board, built: CpSatModel, workers: int, seed: int, seconds: float) -> bool:
     """One solve. True if the model's own objective is proven optimal."""
+    float_error = 0.25 + sum(built._units) * built._domains.horizon / 2**50
 
     def prove(bound: float) -> None:
         if math.isfinite(bound):
-            board.prove(math.ceil(math.ceil(bound - 0.25) * built._score_worth), "cpsat")
+            board.prove(math.ceil(math.ceil(bound - float_error) * built._score_worth), "cpsat")
 
     solver = new_solver(board, workers, seed, seconds)
     solver.best_bound_callback = prove

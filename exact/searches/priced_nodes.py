@@ -151,7 +151,7 @@ class Brancher:
             root.gains[:, job, stage] = (1 - share) * root.gains[:, job, stage] + share * learnt
             if len(children) < 2:
                 return children
-            if gains[0] * gains[1] > best:
+            if not chosen or gains[0] * gains[1] > best:
                 best, chosen = gains[0] * gains[1], children
         return chosen
 

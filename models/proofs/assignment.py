@@ -6,7 +6,7 @@ from itertools import accumulate
 from operator import add, sub
 from typing import Any
 
-from .shop import Refused, Shop, integers
+from .shop import Refused, Shop, afford, integers
 
 
 def proves(shop: Shop, certificate: Mapping[str, Any]) -> Fraction:
@@ -18,6 +18,7 @@ def proves(shop: Shop, certificate: Mapping[str, Any]) -> Fraction:
     whole = all(len(route) == len(shop.stages) for route in shop.route)
     if not (shop.makespan and shop.no_wait and max(shop.machines) == 1 and whole):
         raise Refused("the proof needs the makespan, no-wait, one machine per stage and no skipped stage")
+    afford(len(shop.jobs) ** 2 * len(shop.stages), 2 * 10**8)
     *prices, empty = integers(certificate.get("prices"), "prices", least=-(2**63), length=len(shop.jobs) + 1)
     starts = [[0, *accumulate(row[:-1])] for row in shop.piece]
     ends = [list(map(add, start, hold)) for start, hold in zip(starts, shop.hold, strict=True)]

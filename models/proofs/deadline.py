@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from .shop import Refused, Shop, integer, integers, listed
+from .shop import Refused, Shop, afford, integer, integers, listed
 from .windows import Windows
 
 DEPTH = 100  # of suppositions within suppositions
@@ -51,7 +51,9 @@ class Proof(Windows):
     def __init__(self, shop: Shop, certificate: Mapping[str, Any]) -> None:
         super().__init__(shop, certificate["carried"])
         self.deadline = integer(certificate.get("deadline"), "the deadline")
-        self.resources = [resource_of(shop, each) for each in listed(certificate.get("resources"), "resources")]
+        resources = listed(certificate.get("resources"), "resources")
+        afford(len(resources) * len(shop.jobs), 10**8)
+        self.resources = [resource_of(shop, each) for each in resources]
 
     def refute(self, steps: object, depth: int) -> None:
         """Follow the steps, which must end in a contradiction."""

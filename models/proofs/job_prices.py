@@ -19,7 +19,7 @@ from operator import add, sub
 from typing import Any
 
 from . import jobs
-from .shop import Refused, Shop, integers
+from .shop import Refused, Shop, afford, integers
 
 MOST_STEPS = 10**9
 
@@ -40,6 +40,7 @@ def rates_of(shop: Shop, certificate: Mapping[str, Any]) -> tuple[list[int], Fra
     """The certificate's whole rates, and the most that one can be worth with no job's true rate exceeded."""
     if shop.makespan or not shop.no_wait or max(shop.machines) > 1 or not all(map(all, shop.piece)):
         raise Refused("this bound needs a sum objective, no-wait, one machine per stage and no skipped stage")
+    afford(len(shop.jobs) ** 2 * len(shop.stages), 2 * 10**8)
     rates = integers(certificate.get("rates"), "the rates", length=len(shop.jobs))
     if not any(rates):
         raise Refused("some rate must be positive")

@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 
-from .shop import Refused, Shop, integer, integers, listed
+from .shop import Refused, Shop, afford, integer, integers, listed
 
 NEVER = 2**62
 
@@ -54,6 +54,7 @@ def machine_prices(shop: Shop, certificate: Mapping[str, Any]) -> Fraction:
         total += toll * (leads[before][its_stage] + shop.hold[before][its_stage] - leads[after][stage])
 
     buckets = max(map(len, prices))
+    afford(len(shop.stages) ** 2 * buckets * max(10, len(shop.jobs)), 10**9)
     reach = (buckets + 1) * width + max(max(row.values()) for row in delays)
     if capacity + reach * (1 + max(sum(map(abs, row.values())) for row in slopes)) >= NEVER // 2:
         raise Refused("the certificate's numbers are too large for 64-bit arithmetic")

@@ -71,6 +71,12 @@ def _largest_unit(numbers: Iterable[Fraction | int]) -> Fraction:
     return Fraction(math.gcd(*numerators) or 1, math.lcm(*denominators))
 
 
+def afford(work: int, most: int) -> None:
+    """Refuse a check that would take far longer than that of any certificate which flowbound writes."""
+    if work > most:
+        raise Refused(f"checking it would take {work:,} steps, and the limit is {most:,}")
+
+
 def integer(value: object, what: str, least: int = 0, most: int = 2**63) -> int:
     """A whole number from the certificate."""
     if type(value) is not int or not least <= value <= most:

@@ -58,3 +58,25 @@ def test_a_model_too_large_is_refused_with_its_size():
     instance = generate("total-completion", 500, 10, machines=1).replace(permutation=True)
     with pytest.raises(InputError, match="2,505,000 constraints"):
         solve(instance, method="cpsat")
+
+
+@pytest.mark.parametrize("method", ["cpsat", "mip", "auto"])
+def test_a_float_bound_is_not_rounded_past_the_optimum(method):
+    instance = Instance(
+        [[4, 2], [3, 7], [8, 2]],
+        release=[8984350450017, 8984350450016, 8984350450163],
+        weight=[165, 165, 166],
+        objective="total_flow",
+    )
+    result = solve(instance, method=method, workers=1, time_limit=5)
+    assert result.exact_lower_bound <= optimum(instance) <= result.exact_value
+
+
+def test_an_objective_beyond_the_floats_is_not_called_optimal_too_soon():
+    late = 99 * 10**11
+    for shift in range(4):
+        release = [late, late + 1, *(late + 100 + 10 * job for job in range(997)), late + 20_000 + shift]
+        instance = Instance([[4]] + [[1]] * 999, release=release, objective="total_completion")
+        best = 2 * late + 8 + sum(time + 1 for time in release[2:])  # only the first two jobs meet
+        result = solve(instance, method="cpsat", warm_start="none", workers=1, time_limit=1)
+        assert result.exact_lower_bound <= best <= result.exact_value
