@@ -22,13 +22,13 @@ from .windows import WindowSearch
 
 METHOD = "annealing"
 FIRST_ROUND = 0.01  # seconds
-GROWTH = 4
+GROWTH = 3
 LONGEST_ROUND = 2e-5  # seconds × operations²; beyond it, a fresh start does more than slower cooling
 MANY_JOBS = 300
-ORDER_SHARE, POLISH_SHARE = 0.3, 0.1  # of a round
+ORDER_SHARE, POLISH_SHARE = 0.4, 0.1  # of a round
 # First and last temperatures, in mean processing times, by whether the objective is the makespan.
 ORDER_COOLING = {True: (0.1, 0.015), False: (1.5, 0.1)}
-WINDOW_COOLING = {True: (0.025, 0.002), False: (0.55, 0.04)}
+WINDOW_COOLING = {True: (0.016, 0.0016), False: (0.55, 0.04)}
 
 
 def engine(board: Board, seed: int = 0) -> Engine:

@@ -36,7 +36,7 @@ WIDTH = 11  # operations on each stage
 MOVES = 2  # for each operation of a window, before the next window opens
 LOOKAHEAD = 14  # operations past the window, on a long line
 LONG_QUEUE = 70  # jobs
-SOFTNESS = 0.16  # in mean processing times
+SOFTNESS = 0.26  # in mean processing times
 
 
 class Window(NamedTuple):
@@ -220,7 +220,7 @@ def _draw_move(queues: Queues, window: Window, rng: Rng) -> Move:
     last = stages - 1 if kind < 2 or kind == 3 else stage + below(rng, stages - stage) if kind > 5 else stage
     begin, width = window.begin[stage], window.movable[stage] - window.begin[stage]
     place, later = below(rng, width), uniform(rng) < 0.5
-    distance = 1 + int(exponential(rng) * (width / 2 if kind < 2 else 1.5))
+    distance = 1 + int(exponential(rng) * (width / 2 if kind < 2 else 2.5))
     other = place + distance if later else place - distance
     if not 0 <= other < width:
         return Move(0, 0, first, last, later, later)
