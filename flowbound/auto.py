@@ -46,30 +46,26 @@ def searches(board: Board, workers: int, seed: int) -> Iterator[Task]:
         yield Task(beam.METHOD, beam.engine(board, seed), 1.5, 0.5)
 
 
-def certified_bounds(board: Board) -> Iterator[Task]:
-    """The engines whose bounds come with a certificate."""
+def certified_bounds(board: Board) -> Task:
+    """The engine whose bounds come with a certificate."""
     if board.goal.makespan:
-        yield Task("propagation", makespan.engine(board), 1.5, 0.15)
-    elif job_prices.applies(board.line):
-        yield Task(job_prices.METHOD, job_prices.engine(board), 4, 1)
-    else:
-        yield Task(machines.METHOD, machines.engine(board), 4, 1)
+        return Task("propagation", makespan.engine(board), 1.5, 0.15)
+    if job_prices.applies(board.line):
+        return Task(job_prices.METHOD, job_prices.engine(board), 4, 1)
+    return Task(machines.METHOD, machines.engine(board), 4, 1)
 
 
 def tasks(board: Board, workers: int, seed: int) -> list[Task]:
-    """All that `auto` runs. The exact methods wait until the others have had a first go."""
-    first = list(searches(board, workers, seed))
+    """All that `auto` runs. One search and the bounds go first, since they often settle the matter alone."""
+    searcher, *later = searches(board, workers, seed)
     if job_sets.applies(board.line):  # it tunes and certifies the job prices itself
-        return [*first[:1], Task(job_sets.METHOD, job_sets.engine(board), 8), *first[1:]]
-    first[1:1] = certified_bounds(board)
-
-    def warmed_up() -> bool:
-        return all(task.ended or task.slices > 2 for task in first[:2])
-
-    exact = list(_exact_methods(board, workers, seed))
-    for task in exact:
-        task.ready = task.ready or warmed_up
-    return first + exact
+        first = [searcher, Task(job_sets.METHOD, job_sets.engine(board), 8)]
+    else:
+        first = [searcher, certified_bounds(board)]
+        later += _exact_methods(board, workers, seed)
+    for task in later:
+        task.ready = task.ready or (lambda: all(other.ended or other.slices > 2 for other in first))
+    return first + later
 
 
 def _exact_methods(board: Board, workers: int, seed: int) -> Iterator[Task]:

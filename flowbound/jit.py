@@ -2,18 +2,23 @@
 
 import hashlib
 import logging
+import pickle
+import subprocess
+import sys
+import threading
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast, overload
 
-import numba
-from numba.core import caching, event
+from numba.core import caching, event, types
+from numba.core.registry import CPUDispatcher
 
 from .models import clock
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+_COMPILER = threading.Lock()  # held by the thread that compiles or loads a kernel
 
 
 @overload
@@ -33,14 +38,62 @@ def kernel(function: Any = None, /, *, allocates: bool = True, inline: bool = Fa
     """
 
     def decorate(function: Function) -> Function:
-        compiled = numba.njit(
-            nogil=True, error_model="numpy", no_cfunc_wrapper=True, forceinline=inline, _nrt=allocates
-        )(function)
+        options = {"nopython": True, "nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+        options |= {"forceinline": inline, "_nrt": allocates}
+        compiled = _Kernel(function, targetoptions=options)
+        compiled.twin = _Kernel(function, targetoptions=options | {"no_cpython_wrapper": True})
         with suppress(RuntimeError):  # no folder is writable: compile in each process
             compiled._cache = _Cache(function)
         return cast(Function, compiled)
 
     return decorate if function is None else decorate(function)
+
+
+class _Kernel(CPUDispatcher):  # type: ignore[misc]
+    """numba's dispatcher, made quicker to compile."""
+
+    twin: "_Kernel | None" = None
+
+    def __init__(self, function: Any, targetoptions: dict[str, bool]) -> None:
+        super().__init__(function, targetoptions=targetoptions)
+        self.compiling = threading.Lock()
+
+    @property
+    def _numba_type_(self) -> Any:
+        """Other kernels call a twin that lacks the costly entry point for Python, unless that is there already."""
+        return types.Dispatcher(self if self.overloads or self.twin is None else self.twin)
+
+    def get_call_template(self, args: Any, kws: Any) -> Any:
+        """A constant argument gets no version of its own."""
+        return super().get_call_template(tuple(map(types.unliteral, args)), kws)
+
+    def _compile_for_args(self, *args: Any, **kws: Any) -> Any:
+        """numba compiles one kernel at a time. While it is busy, a child process compiles this one to the disk."""
+        with self.compiling:
+            first = _COMPILER.acquire(blocking=False)
+            while not first and not clock.is_paused():  # the other thread may only be loading from the disk
+                first = _COMPILER.acquire(timeout=0.02)
+            try:
+                if not first and isinstance(self._cache, _Cache) and not self.overloads:
+                    _compile_in_child(self.py_func, tuple(map(self.typeof_pyval, args)))
+                return super()._compile_for_args(*args, **kws)
+            finally:
+                if first:
+                    _COMPILER.release()
+
+
+def _compile_in_child(function: Any, signature: Any) -> None:
+    program = (
+        "import importlib, pickle, sys; sys.path[:] = sys.argv[3:]; "
+        "getattr(importlib.import_module(sys.argv[1]), sys.argv[2]).compile(pickle.load(sys.stdin.buffer))"
+    )
+    command = [sys.executable, "-c", program, function.__module__, function.__name__, *map(str, sys.path)]
+    clock.pause()
+    try:
+        with suppress(OSError):  # if the child fails, the caller compiles the kernel itself
+            subprocess.run(command, input=pickle.dumps(signature), capture_output=True)
+    finally:
+        clock.resume()
 
 
 class _Cache(caching.FunctionCache):  # type: ignore[misc]

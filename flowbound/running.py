@@ -9,7 +9,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from .models import Progress
+from .models import Progress, clock
 from .models.board import Board, Engine
 
 Callback = Callable[[Progress], object]
@@ -64,6 +64,8 @@ class Crew:
                 self.changed.notify_all()
 
     def _claim(self) -> Task | None:
+        while clock.is_paused() and not self.board.stopped.wait(SLICE):
+            pass  # a kernel is compiling, and needs the GIL and the core
         with self.changed:
             self.changed.wait_for(lambda: sum(task.threads for task in self.tasks if task.running) < self.workers)
             waiting = [task for task in self.tasks if not task.running and not task.ended]

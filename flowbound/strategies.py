@@ -56,8 +56,8 @@ def bound(board: Board, method: str, workers: int, seed: int) -> None:
         BOUNDS[method](board)
         return
     auto.quick_bounds(board)
-    bounds = list(auto.certified_bounds(board))
-    helpers = list(auto.searches(board, 1, seed))
-    for task in helpers:
-        task.engine = takewhile(lambda _: not all(other.ended for other in bounds), task.engine)
-    Crew(board, helpers + bounds, workers).run()
+    bounds = auto.certified_bounds(board)
+    searches = list(auto.searches(board, 1, seed))
+    for task in searches:
+        task.engine = takewhile(lambda _: not bounds.ended, task.engine)
+    Crew(board, [*searches, bounds], workers).run()

@@ -15,6 +15,11 @@ def now() -> float:
         return (_paused_at if _pauses else time.monotonic()) - _lost
 
 
+def is_paused() -> bool:
+    """Whether the clock stands still."""
+    return _pauses > 0
+
+
 def pause() -> None:
     """Stop the clock until the matching `resume`. Pauses nest."""
     global _pauses, _paused_at

@@ -37,12 +37,11 @@ def examine(seed: int, solve: bool) -> tuple[str, bool]:
     audit()
     auto.quick_bounds(board)
     audit()
-    for task in auto.certified_bounds(board):
-        for _ in task.engine:
-            audit()
-            if board.finished:
-                break
+    for _ in auto.certified_bounds(board).engine:
         audit()
+        if board.finished:
+            break
+    audit()
     if solve:
         result = flowbound.solve(instance, time_limit=60, seed=seed)
         if (result.status, result.exact_value, result.warnings) != ("optimal", best, ()):
