@@ -49,7 +49,7 @@ def searches(board: Board, workers: int, seed: int) -> Iterator[Task]:
 def certified_bounds(board: Board) -> Task:
     """The engine whose bounds come with a certificate."""
     if board.goal.makespan:
-        return Task("propagation", makespan.engine(board), 1.5, 0.15)
+        return Task("propagation", makespan.engine(board), 1.5, 0.8 if _is_small(board.line) else 0.15)
     if job_prices.applies(board.line):
         return Task(job_prices.METHOD, job_prices.engine(board), 4, 1)
     return Task(machines.METHOD, machines.engine(board), 4, 1)

@@ -66,14 +66,16 @@ def duels(runs: list[Run]) -> Iterable[str]:
     least: dict[tuple[str, str], float] = defaultdict(lambda: np.inf)
     for run in runs:
         key = run["family"], run["instance"]
-        least[key] = min(least[key], run["value"] or np.inf, run["upper"] or np.inf)
+        least[key] = min(least[key], run["value"] or np.inf)
     for run in runs:
         value, name = run["value"], f"{run['label']} on {run['instance']}"
-        if value is not None and (
-            run["bound"] > least[run["family"], run["instance"]] or value < (run["lower"] or 0)
-        ):
-            yield f"CONTRADICTION: {name} has {run['bound']} to {value}."
-        elif value is not None and value < (run["upper"] or 0):
+        if value is None:
+            continue
+        if run["bound"] > least[run["family"], run["instance"]]:
+            yield f"FAULT: the bound of {name} is above another run's checked value."
+        if run["bound"] > (run["upper"] or np.inf) or value < (run["lower"] or 0):
+            yield f"Contradicts the list's {run['lower']} to {run['upper']}: {name} has {run['bound']} to {value}."
+        elif value < (run["upper"] or 0):
             yield f"Below the best known: {name} has {value} against {run['upper']}."
 
 
