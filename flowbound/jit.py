@@ -14,6 +14,7 @@ from typing import Any, TypeVar, cast, overload
 
 from numba.core import caching, event, types
 from numba.core.registry import CPUDispatcher
+from numba.core.types.misc import unliteral
 
 from .models import clock
 
@@ -54,7 +55,7 @@ class _Kernel(CPUDispatcher):  # type: ignore[misc]
 
     twin: "_Kernel | None" = None
 
-    def __init__(self, function: Any, targetoptions: dict[str, bool]) -> None:
+    def __init__(self, function: Any, targetoptions: dict[str, Any]) -> None:
         super().__init__(function, targetoptions=targetoptions)
         self.compiling = threading.Lock()
 
@@ -65,7 +66,7 @@ class _Kernel(CPUDispatcher):  # type: ignore[misc]
 
     def get_call_template(self, args: Any, kws: Any) -> Any:
         """A constant argument gets no version of its own."""
-        return super().get_call_template(tuple(map(types.unliteral, args)), kws)
+        return super().get_call_template(tuple(map(unliteral, args)), kws)
 
     def _compile_for_args(self, *args: Any, **kws: Any) -> Any:
         """numba compiles one kernel at a time. While it is busy, a child process compiles this one to the disk."""

@@ -132,7 +132,8 @@ class Brancher:
         self.first_bound = min(self.first_bound, node.bound)
         left = gap / (gap + max(1e-9, node.bound - self.first_bound))
         count = min(int(free.sum()), 1 + round(MORE_CANDIDATES * left**2 - 0.4))
-        best, chosen = -1.0, []
+        best = -1.0
+        chosen: list[Node] = []
         for operation in np.argsort(-merit, axis=None)[:count].tolist():
             job, stage = divmod(operation, merit.shape[1])
             low, high = node.windows[:, job, stage].tolist()
