@@ -34,6 +34,8 @@ def searches(board: Board, workers: int, seed: int) -> Iterator[Task]:
     """A search for each worker, of the kind that suits the line."""
     line = board.line
     idle_share = 0.25 if _is_small(line) else 1.0
+    if tour.applies(line) and len(line.hold) > 1000:
+        workers = min(workers, 2)  # each search has its own matrices of jobs × jobs
     for own_seed in range(seed * workers, (seed + 1) * workers):
         if tour.applies(line):
             yield Task(tour.METHOD, tour.engine(board, own_seed), 1, 0.25)

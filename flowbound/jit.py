@@ -1,6 +1,7 @@
 """The one decorator for numba kernels. It lies beneath every layer but ``models``."""
 
 import hashlib
+import inspect
 import logging
 import pickle
 import subprocess
@@ -85,7 +86,7 @@ class _Kernel(CPUDispatcher):  # type: ignore[misc]
 
 def _compile_in_child(function: Any, signature: Any) -> None:
     program = (
-        "import importlib, pickle, sys; sys.path[:] = sys.argv[3:]; "
+        "import sys; sys.path[:] = sys.argv[3:]; import importlib, pickle; "
         "getattr(importlib.import_module(sys.argv[1]), sys.argv[2]).compile(pickle.load(sys.stdin.buffer))"
     )
     command = [sys.executable, "-c", program, function.__module__, function.__name__, *map(str, sys.path)]
@@ -109,14 +110,19 @@ class _Cache(caching.FunctionCache):  # type: ignore[misc]
 
 
 def _digests(function: Any) -> tuple[str, ...]:
-    """Digests of the source files of a kernel and of all kernels that it reaches."""
+    """Digests of the source files of a kernel, of all kernels that it reaches, and of their named tuples."""
     reached = [function]
     for caller in reached:
         for name in caller.__code__.co_names:
             callee = getattr(caller.__globals__.get(name), "py_func", None)
             if callee is not None and callee not in reached:
                 reached.append(callee)
-    return tuple(sorted({_digest(each.__code__.co_filename) for each in reached}))
+    bundles = {value for each in reached for value in each.__globals__.values() if _is_named_tuple(value)}
+    return tuple(sorted({_digest(inspect.getfile(each)) for each in (*reached, *bundles)}))
+
+
+def _is_named_tuple(value: object) -> bool:
+    return isinstance(value, type) and hasattr(value, "_fields")
 
 
 @cache

@@ -102,8 +102,13 @@ class Crew:
         return True
 
 
-def supervise(board: Board, work: Callable[[], object], callback: Callback | None) -> None:
-    """Do the work on another thread, so that this one can call back and answer Ctrl-C at any moment."""
+def supervise(
+    board: Board, work: Callable[[], object], callback: Callback | None, first: Callable[[], object]
+) -> None:
+    """Do the work on another thread, so that this one can call back and answer Ctrl-C at any moment.
+
+    `first` runs before it, in this thread, for what must happen however short the time limit is.
+    """
     errors: list[BaseException] = []
     done = threading.Event()
     reported = 0
@@ -125,6 +130,7 @@ def supervise(board: Board, work: Callable[[], object], callback: Callback | Non
                 board.stopped.set()
 
     try:
+        first()
         threading.Thread(target=guarded).start()
         while not board.stopped.wait(0.01) and board.seconds < board.time_limit:
             report()

@@ -79,6 +79,16 @@ def solve(
     if not {method, warm_start} & PUBLISHED.keys():  # a published method's result must be its own
         board.offer(first_schedule(board.line), "first-fit")
 
+    def refuse_misfit() -> None:
+        if method == "mip":
+            from .exact import mip
+
+            mip.choose(instance, formulation, mip_solver)
+        elif method == "cpsat":
+            from .exact import cpsat
+
+            cpsat.refuse_excess(board.line)
+
     def work() -> None:
         from . import strategies
 
@@ -87,10 +97,14 @@ def solve(
         else:
             strategies.search(board, method, workers, seed)
 
-    supervise(board, work, callback)
+    supervise(board, work, callback, first=refuse_misfit)
     if board.best is None:
         board.offer(first_schedule(board.line), "first-fit")
-    return board.as_result()
+    try:
+        return board.as_result()
+    except KeyboardInterrupt:  # during the final check, which may not be skipped
+        board.interrupted = True
+        return board.as_result()
 
 
 def bound(
@@ -113,12 +127,19 @@ def bound(
     board = _board(instance, time_limit, 0.0, start, bounded=method == "auto")
     board.offer(first_schedule(board.line), "first-fit")
 
+    def published() -> None:
+        if method != "auto":
+            from .bounds.published import PUBLISHED as BOUNDS
+
+            BOUNDS[method](board)
+
     def work() -> None:
-        from . import strategies
+        if method == "auto":
+            from . import strategies
 
-        strategies.bound(board, method, workers, seed)
+            strategies.bound(board, workers, seed)
 
-    supervise(board, work, callback)
+    supervise(board, work, callback, first=published)
     return board.as_bound()
 
 

@@ -1,10 +1,12 @@
 """What each method of `solve` and `bound` does on a board."""
 
-from itertools import takewhile
+from itertools import chain, takewhile
 
 import numpy as np
 
 from . import auto
+from .exact.searches import circuit
+from .heuristics.first import first_schedule
 from .heuristics.published.table import METHODS as PUBLISHED
 from .models.board import Board
 from .running import Crew
@@ -29,13 +31,13 @@ def exact(
     if method == "mip":
         from .exact import mip
 
-        mip.choose(board.instance, formulation, solver)
         engine = mip.engine(board, workers, seed, solver, formulation, warm=warm_start != "none")
     else:
         from .exact import cpsat
 
-        cpsat.refuse_excess(board.line)
         engine = cpsat.engine(board, workers, seed, warm=warm_start != "none")
+        if circuit.applies(board.line):  # the intervals remain for releases, which a circuit sees only in part
+            engine = chain(circuit.engine(board, workers), engine)
     auto.quick_bounds(board)
     if warm_start == "heuristic":
         seconds = min(WARM_START_SHARE * board.remaining, WARM_START_SECONDS * np.count_nonzero(board.line.hold))
@@ -44,17 +46,14 @@ def exact(
     elif warm_start != "none":
         with board.phase(board.remaining / 2):
             board.drive(PUBLISHED[warm_start].engine(board, seed))
+    if board.best is None:  # the published method had no time for a schedule
+        board.offer(first_schedule(board.line), "first-fit")
     if not board.finished:
         board.drive(engine)
 
 
-def bound(board: Board, method: str, workers: int, seed: int) -> None:
-    """The certified bounds, beside a search that gives them a target; or one published bound."""
-    if method != "auto":
-        from .bounds.published import PUBLISHED as BOUNDS
-
-        BOUNDS[method](board)
-        return
+def bound(board: Board, workers: int, seed: int) -> None:
+    """The certified bounds, beside a search that gives them a target."""
     auto.quick_bounds(board)
     bounds = auto.certified_bounds(board)
     searches = list(auto.searches(board, 1, seed))

@@ -9,7 +9,7 @@ from ..jit import kernel
 from ..models.line import Floats, Ints, Line
 from .appending import Trail, append_jobs, drop_trial, empty_trail, keep_trial
 from .chance import Rng, below, exponential, uniform
-from .machines import at, mean_time, soft_exp
+from .machines import at, crowding, mean_time, soft_exp
 
 SOFTNESS, PATIENCE = 0.3, 0.15  # in mean processing times
 MEAN_END = 0.1  # the weight of the mean completion time in the energy of a makespan
@@ -42,7 +42,7 @@ class OrderSearch:
             softness=SOFTNESS * typical,
             patience=PATIENCE * typical * (1 if line.makespan else line.rates.sum() / 8),
         )
-        self.batch = 1 + 400_000 // (line.hold.size + len(line.arcs))
+        self.batch = 1 + 400_000 // (line.hold.size * crowding(line) + len(line.arcs))
         _anneal(line, self.trail, self.walk, rng, 0.0, 1)
 
     @property

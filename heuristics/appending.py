@@ -13,6 +13,7 @@ from ..models.line import Floats, Ints, Line
 from .machines import at, idle_rows, stage_pull, take, usable_machines
 
 CURRENT, TRIAL = 0, 1
+MOST_CELLS = 20_000_000  # of a trail's machine rows
 
 
 class Trail(NamedTuple):
@@ -26,6 +27,11 @@ class Trail(NamedTuple):
     total: Floats  # by (CURRENT or TRIAL) and place: the weighted sum of the jobs before it
     clock: Floats  # likewise: the mean time at which machines come free, with busy stages counting most
     pull: Floats  # by stage: a machine's weight in that mean
+
+
+def fits_trail(line: Line) -> bool:
+    """Whether the machines' states after every job take modest room."""
+    return 2 * len(line.hold) * idle_rows(line).size <= MOST_CELLS
 
 
 def empty_trail(line: Line) -> Trail:

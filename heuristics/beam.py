@@ -17,7 +17,7 @@ from .annealing import OrderSearch
 from .appending import Trail, append_job, empty_trail
 from .chance import Rng, seeded, uniform
 from .first import first_schedule
-from .machines import at, idle_rows
+from .machines import at, crowding, idle_rows
 from .mirror import mirrored
 from .orders import without_implied_arcs
 
@@ -52,7 +52,8 @@ class Level(NamedTuple):
 
 def applies(line: Line) -> bool:
     """Whether the jobs are tied together, and few enough for a beam of useful width."""
-    return line.makespan and (line.no_wait or len(line.arcs) > 0) and line.hold.size <= MOST_OPERATIONS
+    tied = line.no_wait or len(line.arcs) > 0
+    return line.makespan and tied and line.hold.size * crowding(line) <= MOST_OPERATIONS
 
 
 def engine(board: Board, seed: int = 0) -> Engine:

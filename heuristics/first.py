@@ -1,6 +1,6 @@
 """A first schedule in plain Python, so that a run has one before any kernel is loaded."""
 
-from bisect import insort
+from bisect import bisect
 from itertools import accumulate
 
 import numpy as np
@@ -28,6 +28,6 @@ def first_schedule(line: Line) -> Ints:
                 end = ends[job][stage] = max(start + holds[stage], end + pieces[stage])
                 ready = start + pieces[stage]
                 del free[: sizes[stage]]
-                for _ in range(sizes[stage]):
-                    insort(free, end)
+                place = bisect(free, end)
+                free[place:place] = [end] * sizes[stage]
     return np.array(starts, np.int64)

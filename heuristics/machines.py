@@ -19,6 +19,11 @@ def mean_time(line: Line) -> float:
     return float(line.hold.sum() / np.count_nonzero(line.hold))
 
 
+def crowding(line: Line) -> int:
+    """How many times longer an operation takes to place than on a stage of a few machines."""
+    return 1 + int(usable_machines(line).max()) // 16
+
+
 def stage_pull(line: Line) -> Floats:
     """Weights for the stages that add up to 1 and fall off steeply from the bottleneck's."""
     loads = (line.hold * line.sizes).sum(axis=0) / line.machines

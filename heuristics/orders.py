@@ -39,7 +39,7 @@ def mean_starts(line: Line, starts: Ints | Floats) -> Floats:
 
 def without_implied_arcs(line: Line) -> Line:
     """The same line without the arcs that a chain of arcs between the same stages implies."""
-    if len(line.arcs) <= len(line.hold):
+    if len(line.arcs) <= len(line.hold) or len(line.hold) > 10_000:  # the sets take jobs² bits
         return line
     rank, arcs, kept = np.argsort(line.topological), line.arcs.tolist(), []
     ancestors: dict[tuple[int, int, int], int] = defaultdict(int)  # as bits

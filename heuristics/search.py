@@ -12,8 +12,10 @@ import numpy as np
 from ..models.board import Board, Engine
 from ..models.line import Floats, Ints, Line
 from .annealing import OrderSearch
+from .appending import fits_trail
 from .chance import Rng, seeded, uniform
 from .dispatching import first_guide
+from .first import first_schedule
 from .machines import mean_time
 from .mirror import has_mirror, mirror_starts, mirrored
 from .orders import mean_starts, order_by, without_implied_arcs
@@ -38,6 +40,10 @@ def engine(board: Board, seed: int = 0) -> Engine:
     which order each stage well. Odd and even seeds take opposite turns.
     """
     rng, line = seeded(seed), without_implied_arcs(board.line)
+    if not fits_trail(line) and not fits_queues(line):  # too large for either annealing
+        order = order_by(line, mean_starts(line, first_guide(line)))
+        board.offer(first_schedule(line._replace(topological=order)), "first-fit")
+        return
     views = [_View(board, line, False)]
     views.append(_View(board, mirrored(line), True) if has_mirror(line) else views[0])
     longest = max(FIRST_ROUND, LONGEST_ROUND * int(np.count_nonzero(line.hold)) ** 2)
@@ -58,6 +64,8 @@ def _order_share(line: Line, from_relaxed: bool) -> float:
     """The part of a round for job orders. It is none where a job order would lose more than annealing finds."""
     if not fits_queues(line):
         return 1.0
+    if not fits_trail(line):
+        return 0.0
     if len(line.hold) > MANY_JOBS:
         return 0.0 if line.makespan else 2 * ORDER_SHARE
     return 0.0 if from_relaxed else ORDER_SHARE

@@ -36,7 +36,7 @@ class _Map(NamedTuple):
 
 class _Tour(NamedTuple):
     order: Ints  # the dummy, the jobs, the dummy
-    places: Ints  # by job; the dummy's is 0
+    places: Ints  # by job, and one for the dummy
     links: Ints  # by job: the delay from the job before it, kept here since the matrix outgrows the cache
     entries: Ints  # by place
     behind: Floats  # by place: the rates from there on

@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from . import limits
+from .arguments import column_of, names_of, rows_of, spread, table_of
 from .display import instance_html
 from .errors import InputError, unknown
-from .numbers import Number, common_unit, exact, plain
+from .numbers import Number, common_unit, plain
 from .objectives import OBJECTIVES, Goal, goal_of
 from .precedences import Precedence, resolve_precedences
 
@@ -84,19 +85,19 @@ class Instance:
         job_names: Iterable[str] | None = None,
         stage_names: Iterable[str] | None = None,
     ) -> None:
-        rows = _rows(times)
-        jobs = _names(job_names, len(rows), "job")
-        stages = _names(stage_names, len(rows[0]), "stage")
+        rows = rows_of(times)
+        jobs = names_of(job_names, len(rows), "job")
+        stages = names_of(stage_names, len(rows[0]), "stage")
         if objective not in OBJECTIVES:
             raise InputError(unknown("objective", objective, OBJECTIVES))
-        durations = _table(rows, "time", jobs, stages)
+        durations = table_of(rows, "time", jobs, stages)
         vars(self).update(
             times=durations,
-            machines=_column(machines, "machines", "stage", stages, limits.MACHINES),
-            sizes=_table(_spread(sizes, len(jobs), "sizes", "job"), "size", jobs, stages),
-            release=_column(release, "release", "job", jobs),
-            weight=_column(weight, "weight", "job", jobs),
-            sublots=_column(sublots, "sublots", "job", jobs, limits.SUBLOTS),
+            machines=column_of(machines, "machines", "stage", stages, limits.MACHINES),
+            sizes=table_of(spread(sizes, len(jobs), "sizes", "job"), "size", jobs, stages),
+            release=column_of(release, "release", "job", jobs),
+            weight=column_of(weight, "weight", "job", jobs),
+            sublots=column_of(sublots, "sublots", "job", jobs, limits.SUBLOTS),
             precedences=resolve_precedences(() if precedences is None else precedences, jobs, stages, durations),
             no_wait=bool(no_wait),
             permutation=bool(permutation),
@@ -197,82 +198,3 @@ class Instance:
                 f"the times add up to more than {limits.HORIZON:.0e} steps of {float(self.tick):.3g}, the "
                 "largest unit that keeps them all exact; round them to fewer digits"
             )
-
-
-def _listed(values: Any) -> list[Any] | None:
-    """The items of a list, array or frame, or None for a single value."""
-    if hasattr(values, "to_numpy"):
-        values = values.to_numpy()
-    if isinstance(values, str | Mapping) or not isinstance(values, Iterable) or getattr(values, "ndim", 1) == 0:
-        return None
-    return list(values)
-
-
-def _rows(times: Any) -> list[list[Any]]:
-    rows = _listed(times)
-    if not rows:
-        raise InputError("times: give one row for each job, and at least one job")
-    if len(rows) > limits.JOBS:
-        raise InputError(f"{len(rows):,} jobs are more than the limit of {limits.JOBS:,}")
-    listed = [_listed(row) or [] for row in rows]
-    if not all(listed):
-        job = listed.index([])
-        raise InputError(f"times: row {job + 1} must list one time for each stage", job)
-    if len(listed[0]) > limits.STAGES:
-        raise InputError(f"{len(listed[0]):,} stages are more than the limit of {limits.STAGES:,}")
-    if len(listed) * len(listed[0]) > limits.ROWS:
-        raise InputError(f"jobs × stages is more than the limit of {limits.ROWS:,}")
-    return listed
-
-
-def _names(given: Iterable[str] | None, count: int, kind: str) -> tuple[str, ...]:
-    if given is None:
-        return tuple(f"{kind[0].upper()}{number}" for number in range(1, count + 1))
-    names = tuple(map(str, _spread(given, count, f"{kind} names", kind)))
-    seen = set()
-    for index, name in enumerate(names):
-        if name in seen or not name.strip():
-            cause = f"the name {name!r} is used twice" if name in seen else "the name is empty"
-            raise InputError(f"{kind} {index + 1}: {cause}", index if kind == "job" else None)
-        seen.add(name)
-    return names
-
-
-def _spread(values: Any, count: int, what: str, kind: str, job: int | None = None) -> list[Any]:
-    """One value for each of `count` jobs or stages."""
-    listed = _listed(values)
-    if listed is None:
-        return [values] * count
-    if len(listed) != count:
-        raise InputError(f"{what}: {len(listed)} values for {count} {kind}s", job)
-    return listed
-
-
-def _amount(value: Any, most: int | None = None) -> Any:
-    """A number that is not negative; with `most`, a count from 1 to that."""
-    number = exact(value)
-    if most is not None and (number.denominator > 1 or not 1 <= number <= most):
-        raise InputError(f"must be a whole number from 1 to {most:,}, not {plain(number)}")
-    if number < 0:
-        raise InputError(f"is negative: {plain(number)}")
-    return number
-
-
-def _column(values: Any, what: str, kind: str, names: tuple[str, ...], most: int | None = None) -> tuple[Any, ...]:
-    column = _spread(values, len(names), what, kind)
-    for index, value in enumerate(column):
-        try:
-            column[index] = _amount(value, most)
-        except InputError as error:
-            raise InputError(f"{kind} {names[index]!r}: {what} {error}", index if kind == "job" else None) from None
-    return tuple(column)
-
-
-def _table(rows: list[Any], what: str, jobs: tuple[str, ...], stages: tuple[str, ...]) -> tuple[Any, ...]:
-    table = []
-    for job, row in enumerate(rows):
-        try:
-            table.append(_column(_spread(row, len(stages), f"{what}s", "stage"), what, "stage", stages))
-        except InputError as error:
-            raise InputError(f"job {jobs[job]!r}, {error}", job) from None
-    return tuple(table)

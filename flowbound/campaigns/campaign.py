@@ -1,12 +1,11 @@
 """What `bench` returns."""
 
-import csv
-import io
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from html import escape
 
 from ..formats.atomic import PathLike, replacing
+from ..formats.writing import csv_bytes
 from ..models import Instance, Schedule
 from ..models.chart import shortened
 from .known import Known
@@ -137,12 +136,5 @@ def _shown(cell: object) -> str:
 
 
 def _write_csv(path: PathLike, rows: Iterable[Sequence[object]]) -> None:
-    """A text that a spreadsheet would run as a formula gets an apostrophe in front."""
-    text = io.StringIO()
-    csv.writer(text).writerows(
-        [f"'{cell}" if isinstance(cell, str) and cell.lstrip().startswith(tuple("=+-@")) else cell for cell in row]
-        for row in rows
-    )
-    content = text.getvalue()
     with replacing(path) as draft:
-        draft.write_bytes(content.encode("ascii" if content.isascii() else "utf-8-sig", errors="replace"))
+        draft.write_bytes(csv_bytes(rows))

@@ -25,7 +25,7 @@ COMMANDS = {
     "verify": "re-check a result, with no solver",
     "generate": "draw a seeded instance as one of the papers does",
     "convert": "write an instance as JSON, or a result's schedule as a table",
-    "export": "write the MIP model for another solver",
+    "export": "write the MIP or CP-SAT model for another solver",
     "plot": "draw a result",
     "bench": "run instances x methods x seeds, and compare them",
     "methods": "list the methods of solve and bound",

@@ -9,7 +9,9 @@ from .terminal import Exit, say_json
 
 def add_arguments(parser: ArgumentParser) -> None:
     add_instance(parser)
-    parser.add_argument("-o", "--output", metavar="MODEL", required=True, help="an .lp or .mps file")
+    parser.add_argument(
+        "-o", "--output", metavar="MODEL", required=True, help=".lp or .mps for the MIP, .pb or .pbtxt for CP-SAT"
+    )
     parser.add_argument("--formulation", metavar="NAME", help="(default: the one that suits the instance)")
 
 

@@ -2,7 +2,7 @@
 
 import csv
 import io
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -69,19 +69,20 @@ def _table(result: Result) -> list[list[Any]]:
     return [list(Operation._fields), *map(cells, schedule_rows(result))]
 
 
-def _write_text(separator: str, result: Result, path: Path) -> None:
-    """A name that a spreadsheet would run as a formula gets an apostrophe in front, which `certify` removes."""
+def csv_bytes(rows: Iterable[Sequence[object]], separator: str = ",") -> bytes:
+    """A text that a spreadsheet would run as a formula gets an apostrophe in front, which reading removes."""
     text = io.StringIO()
     csv.writer(text, delimiter=separator).writerows(
-        [
-            f"'{cell}" if isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@")) else cell
-            for cell in row
-        ]
-        for row in _table(result)
+        [f"'{cell}" if isinstance(cell, str) and cell.lstrip().startswith(tuple("=+-@")) else cell for cell in row]
+        for row in rows
     )
     content = text.getvalue()
     # Without a byte-order mark, Excel takes UTF-8 for its local code page.
-    path.write_bytes(content.encode("ascii" if content.isascii() else "utf-8-sig", errors="replace"))
+    return content.encode("ascii" if content.isascii() else "utf-8-sig", errors="replace")
+
+
+def _write_text(separator: str, result: Result, path: Path) -> None:
+    path.write_bytes(csv_bytes(_table(result), separator))
 
 
 def _write_workbook(result: Result, path: Path) -> None:

@@ -80,3 +80,9 @@ def test_an_objective_beyond_the_floats_is_not_called_optimal_too_soon():
         best = 2 * late + 8 + sum(time + 1 for time in release[2:])  # only the first two jobs meet
         result = solve(instance, method="cpsat", warm_start="none", workers=1, time_limit=1)
         assert result.exact_lower_bound <= best <= result.exact_value
+
+
+def test_a_no_wait_line_gets_the_circuit_model():
+    instance = generate("total-completion", 25, 8, machines=1).replace(no_wait=True, objective="makespan")
+    result = solve(instance, method="cpsat", time_limit=120)
+    assert (result.status, result.bound_method) == ("optimal", "circuit")

@@ -10,6 +10,8 @@ from brute import optimum, random_instance
 
 import flowbound
 from flowbound import InputError, auto, generate, solve
+from flowbound.heuristics import appending
+from flowbound.heuristics.published.table import Published
 
 HARD = generate("multiprocessor-b", 40, 10)
 
@@ -97,3 +99,26 @@ def test_a_published_method_can_be_the_warm_start(method):
 def test_bad_arguments_are_named(arguments, message):
     with pytest.raises(InputError, match=message):
         solve(HARD, **arguments)
+
+
+def test_a_bad_argument_is_named_however_soon_the_run_ends():
+    with pytest.raises(InputError, match="bogus"):
+        solve(flowbound.Instance([[1]]), method="mip", formulation="bogus", time_limit=0)
+
+
+def test_a_warm_start_without_time_for_a_schedule_is_replaced(monkeypatch):
+    monkeypatch.setattr(Published, "engine", lambda self, board, seed: iter([None]))
+    instance = generate("multiprocessor-b", 4, 3)
+    assert solve(instance, method="cpsat", warm_start="ga-yoon", time_limit=120).value == optimum(instance)
+
+
+@pytest.mark.parametrize("no_wait", [False, True])
+def test_a_line_too_wide_for_annealing_orders_is_still_searched(no_wait, monkeypatch):
+    monkeypatch.setattr(appending, "MOST_CELLS", 0)
+    instance = generate("total-completion", 30, 3).replace(no_wait=no_wait)
+    first = solve(instance, time_limit=0).history
+    start = next(step.value for step in first if step.value)
+    result = solve(
+        instance, method="heuristic", callback=lambda step: (step.value or start) < start, time_limit=120
+    )
+    assert (result.value < start, result.warnings) == (True, ())
