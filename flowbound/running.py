@@ -140,6 +140,8 @@ def supervise(
         board.stopped.set()
     try:
         done.wait(SLICE if board.best and board.bound >= board.score else GRACE)
+        while clock.is_paused() and not board.interrupted and not done.wait(SLICE):
+            pass  # a kernel left half compiled would be compiled again in every run
         if not board.interrupted:
             report()
     except KeyboardInterrupt:
