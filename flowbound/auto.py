@@ -10,7 +10,6 @@ from functools import partial
 import numpy as np
 
 from .bounds import makespan
-from .bounds.jobs import job_bound
 from .bounds.prices import job_prices, load, machines
 from .exact.searches import circuit, job_sets, permutations, priced
 from .heuristics import beam, permutation, search, tour
@@ -25,8 +24,7 @@ LARGEST_CPSAT_PERMUTATION = 30  # jobs
 
 
 def quick_bounds(board: Board) -> None:
-    """The certified bounds that take milliseconds."""
-    job_bound(board)
+    """The certified stage bound, which takes milliseconds. The board has the job bound from its start."""
     (makespan.stage_bound if board.goal.makespan else load.quick_bound)(board)
 
 

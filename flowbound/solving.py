@@ -6,7 +6,7 @@ from typing import Any
 
 from . import methods
 from .bounds.jobs import job_bound
-from .heuristics.first import first_schedule
+from .heuristics.first import offer_first_fit
 from .heuristics.published.table import METHODS as PUBLISHED
 from .models import Bound, InputError, Instance, Progress, Result, check
 from .models.board import Board
@@ -74,10 +74,11 @@ def solve(
     workers, seed = _workers(workers), _seed(seed)
     board = _board(instance, time_limit, gap_limit, start)
     board.time_limit -= min(board.time_limit / 4, CHECKING * sum(instance.sublots) * instance.n_stages)
-    for name in {method, warm_start} & PUBLISHED.keys():
+    published = {method, warm_start} & PUBLISHED.keys()
+    for name in published:
         PUBLISHED[name].refuse_misfit(instance)
-    if not {method, warm_start} & PUBLISHED.keys():  # a published method's result must be its own
-        board.offer(first_schedule(board.line), "first-fit")
+    if not published:  # a published method's result must be its own
+        offer_first_fit(board)
 
     def refuse_misfit() -> None:
         if method == "mip":
@@ -99,7 +100,7 @@ def solve(
 
     supervise(board, work, callback, first=refuse_misfit)
     if board.best is None:
-        board.offer(first_schedule(board.line), "first-fit")
+        offer_first_fit(board)
     try:
         return board.as_result()
     except KeyboardInterrupt:  # during the final check, which may not be skipped
@@ -125,7 +126,7 @@ def bound(
     _require_method(method, "bound")
     workers, seed = _workers(workers), _seed(seed)
     board = _board(instance, time_limit, 0.0, start, bounded=method == "auto")
-    board.offer(first_schedule(board.line), "first-fit")
+    offer_first_fit(board)
 
     def published() -> None:
         if method != "auto":

@@ -6,7 +6,7 @@ import numpy as np
 
 from . import auto
 from .exact.searches import circuit
-from .heuristics.first import first_schedule
+from .heuristics.first import offer_first_fit
 from .heuristics.published.table import METHODS as PUBLISHED
 from .models.board import Board
 from .running import Crew
@@ -47,7 +47,7 @@ def exact(
         with board.phase(board.remaining / 2):
             board.drive(PUBLISHED[warm_start].engine(board, seed))
     if board.best is None:  # the published method had no time for a schedule
-        board.offer(first_schedule(board.line), "first-fit")
+        offer_first_fit(board)
     if not board.finished:
         board.drive(engine)
 

@@ -5,7 +5,13 @@ from itertools import accumulate
 
 import numpy as np
 
+from ..models.board import Board
 from ..models.line import Ints, Line
+
+
+def offer_first_fit(board: Board, line: Line | None = None) -> None:
+    """Offer the first schedule of the board's line, or of a copy that has another topological order."""
+    board.offer(first_schedule(line or board.line), "first-fit")
 
 
 def first_schedule(line: Line) -> Ints:

@@ -15,7 +15,7 @@ from .annealing import OrderSearch
 from .appending import fits_trail
 from .chance import Rng, seeded, uniform
 from .dispatching import first_guide
-from .first import first_schedule
+from .first import offer_first_fit
 from .machines import mean_time
 from .mirror import has_mirror, mirror_starts, mirrored
 from .orders import mean_starts, order_by, without_implied_arcs
@@ -42,7 +42,7 @@ def engine(board: Board, seed: int = 0) -> Engine:
     rng, line = seeded(seed), without_implied_arcs(board.line)
     if not fits_trail(line) and not fits_queues(line):  # too large for either annealing
         order = order_by(line, mean_starts(line, first_guide(line)))
-        board.offer(first_schedule(line._replace(topological=order)), "first-fit")
+        offer_first_fit(board, line._replace(topological=order))
         return
     views = [_View(board, line, False)]
     views.append(_View(board, mirrored(line), True) if has_mirror(line) else views[0])

@@ -34,3 +34,11 @@ def test_mixed_settings_agree_with_brute_force(options):
         instance = random_instance(seed)
         result = flowbound.solve(instance, time_limit=120, **options)
         assert (result.status, result.exact_value, result.warnings) == ("optimal", optimum(instance), ()), seed
+
+
+@pytest.mark.parametrize("time_limit", [0, 60])
+def test_a_published_bound_is_given_and_verifies_however_short_the_limit(time_limit):
+    instance = flowbound.read(CASES / "multiprocessor-paper.json")
+    found = flowbound.bound(instance, method="lb-oguz", time_limit=time_limit)
+    assert (found.lower_bound, found.checked_bound) == (337, 337)
+    assert flowbound.verify(instance, found).fully_checked
